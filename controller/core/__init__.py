@@ -1,0 +1,1 @@
+"""One scan, with no I/O: readings, commands and the time in; drive commands and events out."""

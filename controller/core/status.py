@@ -1,0 +1,123 @@
+"""What the station is doing and why, in SI. None is unknown, and is never shown as zero."""
+
+from dataclasses import dataclass
+
+from controller.core.signals import Quality
+from controller.hydraulics.pump import Region
+from controller.station.units import Dimension
+
+
+@dataclass(frozen=True, slots=True)
+class SettingStatus:
+    dimension: Dimension
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, slots=True)
+class SensorStatus:
+    dimension: Dimension
+    value: float | None  # None unless the quality is good
+    quality: Quality
+    age: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Totals:
+    """Counters that only rise, and outlive a restart."""
+
+    run_time: float
+    starts: int
+    energy: float
+    volume: float
+    region_time: dict[Region, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    """The pump as it is now, against its catalogue curve."""
+
+    head_factor: float
+    efficiency_factor: float
+    yearly_waste: float  # energy that its wear costs in a year, at its share of the running so far
+
+
+@dataclass(frozen=True, slots=True)
+class PumpStatus:
+    mode: str  # auto, hand or off
+    state: str  # stopped, starting, joining, running, leaving, stopping, tripped, locked out, local, no link
+    role: str  # lead, lag, standby or unavailable
+    reason: str
+    running: bool | None
+    available: bool
+    commanded_speed: float  # 0 for stop; when observing, what it would be told
+    speed: float | None
+    flow: float | None
+    head: float | None
+    power: float | None
+    efficiency: float | None  # wire to water
+    bep_share: float | None
+    region: Region | None
+    npsh_available: float | None
+    npsh_required: float | None
+    npsh_margin: float | None  # NPSHa less NPSHr
+    npsh_needed: float | None  # the NPSHa that keeps the configured margin
+    fault_code: int | None
+    totals: Totals
+    health: Health | None  # None until enough steady running has been seen
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmStatus:
+    id: str  # the kind, then ":" and the subject if it has one: "pump-trip:P1"
+    kind: str
+    subject: str
+    priority: str  # urgent, high, medium or low
+    message: str
+    advice: str
+    active: bool  # False once the cause has gone and only the acknowledgement is awaited
+    acknowledged: bool
+    shelved_for: float | None  # seconds left
+    age: float
+
+
+@dataclass(frozen=True, slots=True)
+class Controlled:
+    """The quantity being held. For pressure, as it stands at the governing delivery point."""
+
+    name: str  # the setting
+    dimension: Dimension
+    setpoint: float
+    value: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class NextAction:
+    what: str  # "P2 starts"
+    why: str
+    seconds: float | None  # None while it waits on something other than time
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    observing: bool
+    reason: str
+    next_action: NextAction | None
+    controlled: Controlled
+    settings: dict[str, SettingStatus]
+    sensors: dict[str, SensorStatus]
+    pumps: dict[str, PumpStatus]
+    alarms: list[AlarmStatus]  # standing ones, shelved included, most urgent first
+    flow: float | None  # into the main
+    flow_measured: bool  # False when estimated
+    load: float | None  # a well's inflow, or a tank's draw-off
+    source_level: float | None
+    lift: float | None  # header head less suction head
+    system_curve: tuple[tuple[float, float], ...]  # flow, and the lift aimed for at that flow
+    bypass_open: bool | None
+    power: float | None
+    efficiency: float | None  # wire to water
+    specific_energy: float | None
+    avoidable_power: float | None  # drawn beyond what the best choice of pumps and head would
+    avoidable_energy: float  # its running total

@@ -1,0 +1,1 @@
+"""Modbus buses, read planning and drive profiles."""

@@ -1,0 +1,1 @@
+"""Pure physics, in SI: curves, pipes, power, NPSH and the operating point."""

@@ -1,0 +1,40 @@
+"""The liquid, and the air above it."""
+
+import math
+from dataclasses import dataclass
+
+GRAVITY = 9.80665
+FREEZING = 273.15
+
+
+@dataclass(frozen=True, slots=True)
+class Fluid:
+    density: float
+    viscosity: float  # kinematic
+    vapour_pressure: float  # absolute
+    heat_capacity: float = 4186.0
+
+    @property
+    def weight(self) -> float:
+        """Pascals in a metre of head."""
+        return self.density * GRAVITY
+
+    def head(self, pressure: float) -> float:
+        return pressure / (self.density * GRAVITY)
+
+    def pressure(self, head: float) -> float:
+        return head * self.density * GRAVITY
+
+
+def water(temperature: float = 288.15) -> Fluid:
+    """Liquid water at a temperature in kelvin, from 0 to 150 °C."""
+    t = temperature - FREEZING
+    density = 1000 * (1 - (t + 288.9414) * (t - 3.9863) ** 2 / (508929.2 * (t + 68.12963)))
+    dynamic_viscosity = 2.414e-5 * 10 ** (247.8 / (temperature - 140))
+    vapour_pressure = 611.21 * math.exp((18.678 - t / 234.5) * t / (257.14 + t))
+    return Fluid(density, dynamic_viscosity / density, vapour_pressure)
+
+
+def barometric_pressure(altitude: float) -> float:
+    """The standard atmosphere."""
+    return 101325 * math.pow(1 - 2.25577e-5 * altitude, 5.25588)

@@ -1,0 +1,1 @@
+"""MQTT, HTTP and the state database."""

@@ -1,0 +1,150 @@
+"""Station file: what the station holds, and what it must never do."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from controller.station.fields import (
+    AnyAmount,
+    Duration,
+    Flow,
+    Length,
+    Name,
+    NonNegative,
+    Positive,
+    Pressure,
+    Section,
+    Temperature,
+    TemperatureDifference,
+    Velocity,
+)
+
+
+class Tuning(Section):
+    response: Positive[Duration] | None = Field(None, description="Time in which to correct an error.")
+    proportional: NonNegative[float] | None = Field(
+        None, description="Lift added for each unit of head error."
+    )
+    flow_filter: Positive[Duration] | None = Field(None, description="Smoothing of the flow.")
+    handover: Positive[Duration] | None = Field(None, description="Time for load to pass between pumps.")
+
+
+class Common(Section):
+    scan: Duration = Field(1.0, ge=0.05, le=10, description="The scan period.")
+    limits: dict[str, tuple[AnyAmount, AnyAmount]] = Field({}, description="What an operator may set.")
+    tuning: Tuning = Field(Tuning(), description="Overrides of what is derived from the station's data.")
+    rotation: Positive[Duration] = Field(86400.0, description="Lead in hours at which equal pumps swap.")
+    exercise: Duration = Field(604800.0, description="An idle pump is run this often; `0 s` for never.")
+
+
+class Monitor(Section):
+    sensor: Name = Field(description="The gauge.")
+    working_pressure: Positive[Pressure] = Field(description="P2: wanted at the delivery point.")
+    branch: Name | None = Field(None, description="The branch that it serves, if not the gauge's own.")
+    friction_head: NonNegative[Length] | None = Field(
+        None, description="Hf at design flow; else from the pipes."
+    )
+    static_head: Length | None = Field(None, description="S; else from the elevations.")
+
+
+class HeadControl(Common):
+    design_flow: Positive[Flow] = Field(description="The peak flow that the station is built for.")
+    flow_compensation: bool = Field(False, description="Use Hf at the present flow, not at design flow.")
+    sleep_boost: Positive[Pressure] | None = Field(None, description="Pressure added before sleeping.")
+
+
+class PressureControl(HeadControl):
+    mode: Literal["pressure"]
+    monitors: list[Monitor] = Field(min_length=1, description="The one furthest below its setpoint governs.")
+    fill_time: Positive[Duration] = Field(120.0, description="Time to bring a filled main up to pressure.")
+
+
+class DifferentialPressureControl(HeadControl):
+    mode: Literal["differential_pressure"]
+    sensor: Name = Field(description="The gauge across the loads.")
+    differential_pressure: Positive[Pressure] = Field(description="The setpoint.")
+
+
+class PumpDown(Section):
+    every: Positive[Duration] = Field(description="Time between pump-downs.")
+    level: NonNegative[Length] | None = Field(None, description="How far; `stop_level` if not given.")
+    max_inflow: Positive[Flow] | None = Field(None, description="Wait while inflow is above this.")
+
+
+class Flush(Section):
+    every: Positive[Duration] = Field(description="Time between flushes.")
+    velocity: Positive[Velocity] = Field(1.2, description="To reach in the main.")
+    duration: Positive[Duration] = Field(120.0, description="For how long.")
+
+
+class StorageControl(Common):
+    sensor: Name = Field(description="The level transmitter.")
+    level: Positive[Length] = Field(description="Held while pumping is steady; else where pumps start.")
+    stop_level: NonNegative[Length] = Field(description="Where pumps stop.")
+    min_velocity: NonNegative[Velocity] = Field(0.0, description="Slowest flow in the main while pumping.")
+    min_running: int = Field(0, ge=0, le=1, description="1 keeps a pump running past `stop_level`.")
+    design_flow: Positive[Flow] | None = Field(None, description="The peak load, for `check`.")
+
+
+class LevelControl(StorageControl):
+    mode: Literal["level"]
+    pump_down: PumpDown | None = Field(None, description="Empties the well on a timer.")
+    flush: Flush | None = Field(None, description="Scours the main on a timer.")
+
+
+class TankControl(StorageControl):
+    mode: Literal["tank"]
+
+
+class FlowControl(Common):
+    mode: Literal["flow"]
+    sensor: Name | None = Field(None, description="The meter. Without one, flow comes from the curves.")
+    flow: NonNegative[Flow] = Field(description="The setpoint.")
+    design_flow: Positive[Flow] | None = Field(None, description="The greatest flow wanted, for `check`.")
+
+
+class TemperatureControl(Common):
+    mode: Literal["temperature"]
+    sensor: Name = Field(description="The return temperature.")
+    temperature: Temperature = Field(description="The setpoint.")
+    design_flow: Positive[Flow] | None = Field(None, description="The loop's `flow`, if not given.")
+
+
+class DifferentialTemperatureControl(Common):
+    mode: Literal["differential_temperature"]
+    sensor: Name = Field(description="The return temperature. A `supply_temperature` sensor is needed too.")
+    differential_temperature: Positive[TemperatureDifference] = Field(description="The setpoint.")
+    design_flow: Positive[Flow] | None = Field(None, description="The loop's `flow`, if not given.")
+
+
+Control = Annotated[
+    PressureControl
+    | DifferentialPressureControl
+    | LevelControl
+    | TankControl
+    | FlowControl
+    | TemperatureControl
+    | DifferentialTemperatureControl,
+    Field(discriminator="mode"),
+]
+
+
+class Margin(Section):
+    ratio: float = Field(1.1, ge=1, description="NPSHa must be at least this times NPSHr.")
+    head: NonNegative[Length] = Field(0.6, description="And at least this much above it.")
+
+
+class Protection(Section):
+    max_pressure: Positive[Pressure] | None = Field(
+        None, description="At the header; all pumps stop above it."
+    )
+    low_level: NonNegative[Length] | None = Field(None, description="In the source; all pumps stop below it.")
+    high_level: Positive[Length] | None = Field(None, description="In the well, or in the tank being filled.")
+    min_suction_pressure: Pressure | None = Field(None, description="All pumps stop below it.")
+    npsh_margin: Margin = Field(Margin(), description="The greater of the two applies.")
+    max_running: int | None = Field(None, ge=1, description="Most pumps at once, as the supply allows.")
+    max_starts_per_hour: int = Field(10, ge=1, le=120, description="For each pump.")
+    auto_resets: int = Field(
+        3, ge=0, le=10, description="Automatic resets of a pump before it is locked out."
+    )
+    reset_delay: Positive[Duration] = Field(120.0, description="Wait before an automatic reset.")

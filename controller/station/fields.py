@@ -1,0 +1,91 @@
+"""The field types that station and scenario files are built from. Each arrives as text and ends in SI."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from controller.station import units
+from controller.station.units import Dimension
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def quantity(dimension: Dimension) -> BeforeValidator:
+    def parse(text: Any) -> float:
+        if not isinstance(text, str | int | float):
+            raise ValueError(f"give a number and a unit of {dimension}")
+        return units.parse(str(text), dimension)
+
+    return BeforeValidator(parse, json_schema_input_type=str)
+
+
+class Amount(NamedTuple):
+    """A quantity whose dimension depends on another key."""
+
+    number: float
+    unit: str
+
+    def si(self, dimension: Dimension) -> float:
+        return units.find_unit(self.unit, dimension).to_si(self.number)
+
+
+def _amount(text: Any) -> tuple[float, str]:
+    number, unit = units.split_quantity(str(text))
+    if units.dimension_of(unit) is None:
+        raise ValueError(f"{unit[:40]!r} is not a known unit" if unit else f"{text} needs a unit")
+    return number, unit
+
+
+def _name(text: str) -> str:
+    if not re.fullmatch(r"\w(?:[\w .-]{0,46}\w)?", text):
+        raise ValueError(
+            f"{text[:60]!r} cannot be a name, which goes into MQTT topics: use up to 48 letters, digits "
+            "and '_', with ' ', '.' or '-' only between them"
+        )
+    return text
+
+
+def _whole_number(text: Any) -> Any:
+    return int(text, 16) if isinstance(text, str) and re.fullmatch(r"0[xX][0-9a-fA-F]+", text) else text
+
+
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] >= pair[1]:
+        raise ValueError("give the lower value first, then a higher one")
+    return pair
+
+
+def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", "")) / path
+
+
+T = TypeVar("T")
+Positive = Annotated[T, Field(gt=0)]
+NonNegative = Annotated[T, Field(ge=0)]
+Band = Annotated[tuple[T, T], AfterValidator(_rising)]
+
+Name = Annotated[str, AfterValidator(_name)]
+Whole = Annotated[int, BeforeValidator(_whole_number)]
+RelativePath = Annotated[Path, AfterValidator(_beside_file)]
+AnyAmount = Annotated[Amount, BeforeValidator(_amount, json_schema_input_type=str)]
+
+Length = Annotated[float, quantity(Dimension.LENGTH)]
+Area = Annotated[float, quantity(Dimension.AREA)]
+Volume = Annotated[float, quantity(Dimension.VOLUME)]
+Flow = Annotated[float, quantity(Dimension.FLOW)]
+Velocity = Annotated[float, quantity(Dimension.VELOCITY)]
+Pressure = Annotated[float, quantity(Dimension.PRESSURE)]
+Power = Annotated[float, quantity(Dimension.POWER)]
+Duration = Annotated[float, quantity(Dimension.TIME), Field(ge=0)]
+Rotation = Annotated[float, quantity(Dimension.ROTATION)]
+Frequency = Annotated[float, quantity(Dimension.FREQUENCY)]
+Fraction = Annotated[float, quantity(Dimension.FRACTION)]
+Temperature = Annotated[float, quantity(Dimension.TEMPERATURE)]
+TemperatureDifference = Annotated[float, quantity(Dimension.TEMPERATURE_DIFFERENCE)]
+Density = Annotated[float, quantity(Dimension.DENSITY)]
+Viscosity = Annotated[float, quantity(Dimension.VISCOSITY)]
+HeatCapacity = Annotated[float, quantity(Dimension.HEAT_CAPACITY)]

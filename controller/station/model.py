@@ -1,0 +1,58 @@
+"""The station file as a whole."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from controller.station.control import Control, Protection
+from controller.station.fields import Fraction, Length, Name, NonNegative, Section
+from controller.station.piping import Bypass, Delivery, HighPoint, Liquid, PipeRun, PressureVessel, Source
+from controller.station.pumps import InstalledPump, PumpModel
+from controller.station.services import Http, Mqtt, Service
+from controller.station.units import UnitSystem
+from controller.station.wiring import Bus, Measure, Sensor
+
+MAX_PUMPS = 12
+
+
+class Tariff(Section):
+    price: NonNegative[float] = Field(0.15, description="Of a kWh.")
+    currency: str = Field("", max_length=8, description="Shown beside costs.")
+
+
+class Station(Section):
+    version: int = Field(ge=1, le=1, description="The file format: 1.")
+    name: Name = Field(description="Used in MQTT topics and metric labels.")
+    units: UnitSystem = Field("metric", description="For what is shown, and for commands with no unit.")
+    altitude: Length = Field(0.0, ge=-500, le=6000, description="Above sea level; sets barometric pressure.")
+    fluid: Liquid = Field(Liquid(), description="Water, unless told otherwise.")
+    pump_models: dict[Name, PumpModel] = Field(min_length=1, description="Data sheets, by name.")
+    pumps: dict[Name, InstalledPump] = Field(min_length=1, max_length=MAX_PUMPS, description="By name.")
+    arrangement: Literal["parallel", "series"] = Field(
+        "parallel",
+        description="In series, liquid passes the pumps in the file's order and bypasses idle ones.",
+    )
+    source: Source = Field(description="What the pumps draw from.")
+    vessel: PressureVessel | None = Field(None, description="A pressure vessel on the header.")
+    bypass: Bypass | None = Field(None, description="A minimum-flow bypass from the header.")
+    main: list[PipeRun] = Field(description="From the header to the delivery; out and back for a loop.")
+    friction_factor: Fraction = Field(
+        1.0, ge=0.1, le=10, description="On the main's losses; see `calibrate`."
+    )
+    high_point: HighPoint | None = Field(None, description="A summit of the main, for `check`.")
+    delivery: Delivery = Field(description="Where the liquid goes.")
+    control: Control = Field(description="What the station holds.")
+    protection: Protection = Field(Protection(), description="Limits and stops.")
+    tariff: Tariff = Field(Tariff(), description="What energy costs.")
+    buses: dict[Name, Bus] = Field({}, description="Modbus buses, by name.")
+    sensors: dict[Name, Sensor] = Field({}, description="By name.")
+    mqtt: Mqtt | None = Field(None, description="The broker; without it there are no commands.")
+    http: Http | None = Field(None, description="The page and metrics; off without it.")
+    service: Service = Field(Service(), description="How the service conducts itself.")
+
+    def sensors_of(self, measure: Measure) -> list[str]:
+        return [name for name, sensor in self.sensors.items() if sensor.measures == measure]
+
+    @property
+    def max_running(self) -> int:
+        return min(self.protection.max_running or MAX_PUMPS, len(self.pumps))

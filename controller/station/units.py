@@ -1,0 +1,167 @@
+"""Quantities as people write them. Inside the program everything is a float in SI."""
+
+import math
+import re
+import unicodedata
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+UnitSystem = Literal["us", "metric"]
+
+
+class Dimension(StrEnum):
+    LENGTH = "length"
+    AREA = "area"
+    VOLUME = "volume"
+    FLOW = "flow"
+    VELOCITY = "velocity"
+    PRESSURE = "pressure"
+    POWER = "power"
+    ENERGY = "energy"
+    SPECIFIC_ENERGY = "specific energy"
+    TIME = "time"
+    ROTATION = "shaft speed"  # revolutions a second
+    FREQUENCY = "frequency"
+    CURRENT = "current"
+    FRACTION = "percentage"
+    TEMPERATURE = "temperature"  # kelvin
+    TEMPERATURE_DIFFERENCE = "temperature difference"
+    DENSITY = "density"
+    VISCOSITY = "kinematic viscosity"
+    HEAT_CAPACITY = "heat capacity"
+    SWITCH = "switch"  # 0 or 1
+
+
+class Unit(NamedTuple):
+    name: str
+    factor: float
+    offset: float = 0.0
+
+    def to_si(self, number: float) -> float:
+        return number * self.factor + self.offset
+
+    def from_si(self, value: float) -> float:
+        return (value - self.offset) / self.factor
+
+
+_FT, _GAL, _KWH = 0.3048, 3.785411784e-3, 3.6e6
+
+# Each key is a unit's name, then other spellings of it. Case, spaces, ², ³ and ° do not matter.
+_FACTORS: dict[Dimension, dict[str, float]] = {
+    Dimension.LENGTH: {
+        "m metre metres meter meters": 1, "ft feet foot": _FT, "mm": 1e-3, "cm": 1e-2, "km": 1e3,
+        "in inch inches": 0.0254, "mi mile miles": 1609.344,
+    },
+    Dimension.AREA: {"m2": 1, "ft2 sqft": _FT**2},
+    Dimension.VOLUME: {
+        "m3": 1, "gal gallon gallons": _GAL, "L litre litres liter liters": 1e-3, "ft3": _FT**3,
+        "kgal": 1e3 * _GAL, "Mgal": 1e6 * _GAL,
+    },
+    Dimension.FLOW: {
+        "L/s lps l/sec": 1e-3, "gpm usgpm gal/min": _GAL / 60, "m3/h m3/hr cmh": 1 / 3600, "m3/s": 1,
+        "m3/min": 1 / 60, "m3/d m3/day": 1 / 86400, "L/min lpm": 1e-3 / 60, "L/h": 1e-3 / 3600,
+        "MLD": 1e3 / 86400, "MGD": 1e6 * _GAL / 86400, "gph": _GAL / 3600, "gpd": _GAL / 86400,
+        "cfs ft3/s": _FT**3,
+    },
+    Dimension.VELOCITY: {"m/s": 1, "ft/s fps": _FT},
+    Dimension.PRESSURE: {
+        "bar barg": 1e5, "psi psig": 6894.757293168, "kPa": 1e3, "Pa": 1, "MPa": 1e6, "mbar": 100,
+        "mH2O mwc": 9806.65, "ftH2O": 9806.65 * _FT,
+    },
+    Dimension.POWER: {
+        "kW": 1e3, "hp bhp": 745.69987158, "W": 1, "MW": 1e6, "Btu/h": 0.29307107, "MBH": 293.07107,
+    },
+    Dimension.ENERGY: {"kWh": _KWH, "MWh": 1e3 * _KWH, "J": 1},
+    Dimension.SPECIFIC_ENERGY: {"kWh/m3": _KWH, "kWh/kgal": _KWH / (1e3 * _GAL)},
+    Dimension.TIME: {
+        "s sec second seconds": 1, "min minute minutes": 60, "h hr hrs hour hours": 3600,
+        "d day days": 86400, "ms": 1e-3,
+    },
+    Dimension.ROTATION: {"rpm 1/min r/min": 1 / 60},
+    Dimension.FREQUENCY: {"Hz": 1},
+    Dimension.CURRENT: {"A": 1},
+    Dimension.FRACTION: {"% percent pct": 0.01},
+    Dimension.TEMPERATURE: {"degC C": 1, "degF F": 5 / 9, "K": 1},
+    Dimension.TEMPERATURE_DIFFERENCE: {"K": 1, "degF F": 5 / 9, "degC C": 1},
+    Dimension.DENSITY: {"kg/m3": 1, "lb/ft3": 16.01846337},
+    Dimension.VISCOSITY: {"cSt mm2/s": 1e-6, "m2/s": 1, "ft2/s": _FT**2},
+    Dimension.HEAT_CAPACITY: {"kJ/kg/K": 1e3, "J/kg/K": 1, "Btu/lb/degF": 4186.8},
+    Dimension.SWITCH: {},
+}  # fmt: skip
+_ZEROS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
+_US = {
+    Dimension.LENGTH: "ft", Dimension.AREA: "ft2", Dimension.VOLUME: "gal", Dimension.FLOW: "gpm",
+    Dimension.VELOCITY: "ft/s", Dimension.PRESSURE: "psi", Dimension.SPECIFIC_ENERGY: "kWh/kgal",
+    Dimension.TEMPERATURE: "degF", Dimension.TEMPERATURE_DIFFERENCE: "degF", Dimension.DENSITY: "lb/ft3",
+}  # fmt: skip
+
+_QUANTITY = re.compile(r"([-+]?(?:[0-9][0-9.,]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
+
+
+def _key(spelling: str) -> str:
+    return re.sub(r"[\s°º^]", "", unicodedata.normalize("NFKC", spelling.replace("º", ""))).lower()
+
+
+_UNITS: dict[Dimension, dict[str, Unit]] = {
+    dimension: {
+        _key(spelling): Unit(name, factor, _ZEROS.get(name, 0) if dimension is Dimension.TEMPERATURE else 0)
+        for spellings, factor in factors.items()
+        for name in spellings.split()[:1]
+        for spelling in spellings.split()
+    }
+    for dimension, factors in _FACTORS.items()
+}
+
+
+def unit_names(dimension: Dimension) -> list[str]:
+    return [spellings.split()[0] for spellings in _FACTORS[dimension]]
+
+
+def dimension_of(unit: str) -> Dimension | None:
+    return next((dimension for dimension, units in _UNITS.items() if _key(unit) in units), None)
+
+
+def find_unit(name: str, dimension: Dimension) -> Unit:
+    unit = _UNITS[dimension].get(_key(name))
+    if unit is not None:
+        return unit
+    other = dimension_of(name)
+    fault = f"is a unit of {other}, not of {dimension}" if other else f"is not a known unit of {dimension}"
+    raise ValueError(f"{name[:40]!r} {fault}; use {', '.join(unit_names(dimension))}")
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number, and whatever follows it."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    if match is None:
+        raise ValueError(f"{text[:40]!r} does not start with a number")
+    digits, unit = match.groups()
+    if "," in digits or digits.count(".") > 1:
+        raise ValueError(f"{digits[:40]!r} is ambiguous: use a decimal point and no thousands separator")
+    if not math.isfinite(float(digits)) or abs(float(digits)) > 1e15:
+        raise ValueError(f"{digits[:40]!r} is too large")
+    return float(digits), unit
+
+
+def parse(text: str, dimension: Dimension, default_unit: str | None = None) -> float:
+    """'40 psi' in SI. A bare number is taken in `default_unit`, and refused without one."""
+    number, unit = split_quantity(text)
+    if not unit and default_unit is None:
+        raise ValueError(
+            f"{text.strip()[:40]} needs a unit of {dimension}: {', '.join(unit_names(dimension))}"
+        )
+    return find_unit(unit or default_unit or "", dimension).to_si(number)
+
+
+def display_unit(dimension: Dimension, system: UnitSystem) -> Unit:
+    if dimension is Dimension.SWITCH:
+        return Unit("", 1)
+    name = _US.get(dimension) if system == "us" else None
+    return find_unit(name or unit_names(dimension)[0], dimension)
+
+
+def show(value: float, dimension: Dimension, system: UnitSystem) -> str:
+    """Three figures or the whole number, with the unit: '40 psi'."""
+    unit = display_unit(dimension, system)
+    number = round(unit.from_si(value), 9) + 0.0
+    return f"{number:.0f} {unit.name}" if abs(number) >= 100 else f"{number:.3g} {unit.name}".strip()

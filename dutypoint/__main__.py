@@ -1,0 +1,3 @@
+from dutypoint.cli import main
+
+main()

@@ -1,0 +1,46 @@
+"""The command line. A command's module is imported only when it runs, so that `run` stays small."""
+
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+import typer
+
+from controller.station.errors import InputError, did_you_mean
+
+# Each is a module of dutypoint.commands with a typer `app`.
+COMMANDS = {
+    "demo": "Run an example station: plant, controller, broker and page, on loopback.",
+    "check": "Validate a station file and review its design.",
+    "simulate": "Run a station against a scenario, as fast as it can.",
+    "evaluate": "Compare yearly energy and cost by control method.",
+    "calibrate": "Fit the model to recorded data.",
+    "probe": "Read every Modbus point once, and write nothing.",
+    "run": "Control a station.",
+    "ctl": "Show status and send operator commands, over MQTT.",
+    "plant": "Serve the simulated plant as Modbus devices, in real time.",
+}
+
+
+def usage() -> str:
+    rows = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
+    return (
+        f"Usage: dutypoint COMMAND [ARGS]...\n\nA pump-station controller.\n\nCommands:\n{rows}\n\n"
+        "`dutypoint COMMAND --help` says more. Exit codes: 0 done, 1 a finding or a failure, 2 bad input."
+    )
+
+
+def main(arguments: list[str] | None = None) -> None:
+    name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if name in ("-h", "--help", "--version"):
+        print(f"dutypoint {version('dutypoint')}" if name == "--version" else usage())
+        return
+    if name not in COMMANDS:
+        print(f"dutypoint: no command {name!r}{did_you_mean(name, COMMANDS)}", file=sys.stderr)
+        sys.exit(2)
+    command = typer.main.get_command(import_module(f"dutypoint.commands.{name}").app)
+    try:
+        command.main(rest, prog_name=f"dutypoint {name}")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The plant, its Modbus face, scenarios and the closed-loop runner."""
