@@ -6,6 +6,13 @@ from dataclasses import dataclass
 GRAVITY = 9.80665
 FREEZING = 273.15
 
+# Wagner and Pruss's saturation line, which still holds in a heating loop above 100 °C.
+_CRITICAL_TEMPERATURE, _CRITICAL_PRESSURE = 647.096, 22.064e6
+_SATURATION = (
+    (-7.85951783, 1), (1.84408259, 1.5), (-11.7866497, 3),
+    (22.6807411, 3.5), (-15.9618719, 4), (1.80122502, 7.5),
+)  # fmt: skip
+
 
 @dataclass(frozen=True, slots=True)
 class Fluid:
@@ -31,7 +38,8 @@ def water(temperature: float = 288.15) -> Fluid:
     t = temperature - FREEZING
     density = 1000 * (1 - (t + 288.9414) * (t - 3.9863) ** 2 / (508929.2 * (t + 68.12963)))
     dynamic_viscosity = 2.414e-5 * 10 ** (247.8 / (temperature - 140))
-    vapour_pressure = 611.21 * math.exp((18.678 - t / 234.5) * t / (257.14 + t))
+    tau = 1 - temperature / _CRITICAL_TEMPERATURE
+    vapour_pressure = _CRITICAL_PRESSURE * math.exp(sum(a * tau**n for a, n in _SATURATION) / (1 - tau))
     return Fluid(density, dynamic_viscosity / density, vapour_pressure)
 
 

@@ -41,7 +41,12 @@ def operating_point(
     static = system(0.0)
     highest = max((p.head_factor * p.curve.peak_head * speed**2 for p, speed in running), default=static)
     lift = root(shortfall, static, max(highest, static), 1e-5)
-    shortfall(lift)
+    if abs(shortfall(lift)) > 1e-3 * (highest - static) > 0:
+        # At a drooping curve's peak its flow jumps to nothing. The system takes a part of that jump.
+        step = 2e-5 * (highest - static)
+        less, more = ([p.flow_at(at, speed) for p, speed in running] for at in (lift + step, lift - step))
+        part = root(lambda x: system(sum(less) + x * (sum(more) - sum(less))) - lift, 0.0, 1.0)
+        flows = [low + part * (high - low) for low, high in zip(less, more, strict=True)]
     return OperatingPoint(sum(flows), lift, tuple(flows))
 
 

@@ -1,0 +1,127 @@
+"""Textbook examples. The books round and read charts, so 2 % is allowed unless a test says otherwise."""
+
+import math
+
+import pytest
+
+from controller.hydraulics.curve import PumpCurve, affinity, trimmed_diameter
+from controller.hydraulics.fluid import FREEZING, Fluid, water
+from controller.hydraulics.motor import Motor, motor_size
+from controller.hydraulics.pipes import Pipe, Pipeline, darcy_factor, gauge_head, surge_head
+from controller.hydraulics.suction import highest_summit, npsh_available, submergence
+from controller.station.layout import Layout
+from controller.station.load import load_station
+from controller.station.monitors import needed_head, pressure_monitors
+from tests.hydraulics.made_up import FT, GPM, HP, INCH, PSI, WATER
+from tests.support import shared
+
+
+def near(value, tolerance=0.02):
+    return pytest.approx(value, rel=tolerance)
+
+
+def liquid(specific_gravity):
+    return Fluid(999.0 * specific_gravity, 1e-6, 0.0)
+
+
+def loss_ft(gpm, feet, inches, c, k=0.0):
+    return Pipeline([Pipe(feet * FT, inches * INCH, c, k=k)], WATER).loss(gpm * GPM) / FT
+
+
+@pytest.mark.parametrize(("specific_gravity", "feet"), [(0.75, 308), (1.0, 231), (1.2, 193)])
+def test_a_lighter_liquid_stands_higher_for_one_pressure(specific_gravity, feet):
+    assert liquid(specific_gravity).head(100 * PSI) / FT == near(feet)
+
+
+def test_slowing_a_pump_follows_the_affinity_laws():
+    assert affinity(2000, 166, 99.8, 1450 / 1760) == near((1648, 113, 56.0))
+
+
+def test_a_slowed_curve_passes_through_the_affinity_point():
+    curve = PumpCurve([0, 2000 * GPM, 3000 * GPM], [200 * FT, 166 * FT, 110 * FT], [0, 0.84, 0.7])
+    speed = 1450 / 1760
+    assert curve.head(1648 * GPM, speed) / FT == near(113)
+    assert curve.speed_for(1648 * GPM, 113 * FT) == near(speed, 0.005)
+    assert 999 * curve.specific_power(1648 * GPM, speed) / HP == near(56.0)
+
+
+def test_trimming_follows_the_affinity_parabola():
+    assert trimmed_diameter(10.625, 80, 67) == near(9.72)
+
+
+def test_a_system_curve_is_a_band_of_static_head_plus_losses():
+    assert loss_ft(400, 400, 6, 140) == near(4.82)
+    assert loss_ft(400, 0, 6, 140, k=7.37) == near(2.36)
+    assert [static + loss_ft(400, 400, 6, 140, k=7.37) for static in (26.8, 38.0)] == near([34.0, 45.2])
+
+
+@pytest.mark.parametrize(("pumps", "gpm", "feet"), [(2, 2000, 44.4), (1, 500, 11.0)])
+def test_each_branch_carries_its_share_and_the_main_carries_all(pumps, gpm, feet):
+    assert 8 + loss_ft(gpm / pumps, 50, 10, 140, 5.53) + loss_ft(gpm, 4000, 12, 140, 4.40) == near(feet)
+
+
+def test_npsh_available_with_gas_and_a_safety_allowance():
+    assert npsh_available(33.96, 2.5, 1, 0.5 + 1.96, gas=2) - 5 == near(26.0)
+
+
+def test_pump_head_from_two_gauges():
+    suction = gauge_head(liquid(0.8), -3.68 * PSI, 2 * FT, 1000 * GPM, 8 * INCH)
+    discharge = gauge_head(liquid(0.8), 124 * PSI, 4 * FT, 1000 * GPM, 6 * INCH)
+    assert (discharge - suction) / FT == near(372)
+
+
+def test_darcy_weisbach_for_warm_water():
+    warm = water(FREEZING + (109 - 32) / 1.8)
+    pipe = Pipe(100 * FT, 19.35 * INCH, roughness=0.00009 * 19.35 * INCH)
+    reynolds = 11500 * GPM / pipe.area * pipe.diameter / warm.viscosity
+    assert round(darcy_factor(reynolds, 0.00009), 3) == 0.012
+    assert Pipeline([pipe], warm).loss(11500 * GPM) / FT == near(1.82, 0.04)
+
+
+def test_hazen_williams_in_a_large_conduit():
+    gpm = 11.9 * FT * math.pi * (102 * INCH) ** 2 / 4 / GPM
+    assert loss_ft(gpm, 1000, 102, 100) == near(4.8)
+
+
+def test_surge_at_an_instant_stop():
+    assert surge_head(4820 * FT, 15 * FT) / FT == near(2245)
+
+
+def test_highest_summit_of_a_siphon():
+    assert highest_summit(32.9 * FT, 1.17 * FT, 3.3 * FT, 70000 * GPM, 48 * INCH) / FT == near(32.6)
+
+
+def test_motor_is_the_next_size_up():
+    assert [power / HP for power in motor_size(10.9 * HP, 1.15, 0.9)] == near([13.9, 15])
+
+
+def test_submergence_follows_the_formula_in_inches_and_gpm():
+    assert submergence(1000 * GPM, 16 * INCH) / INCH == near(16 + 574 / 64, 1e-6)
+
+
+def test_a_drive_saves_a_third_of_the_throttled_power():
+    hours = {1200: 2200, 1000: 1800, 800: 1200, 600: 1200, 400: 1100}
+    curve = PumpCurve(
+        [gpm * GPM for gpm in sorted(hours)],
+        [feet * FT for feet in (160, 155, 145, 134, 120)],
+        [0.63, 0.76, 0.82, 0.825, 0.80],
+    )
+
+    def mean_kw(motor, speed_at):
+        shaft = {gpm: WATER.density * curve.specific_power(gpm * GPM, speed_at(gpm)) for gpm in hours}
+        return sum(motor.electrical_power(shaft[gpm]) * hours[gpm] for gpm in hours) / 7500 / 1000
+
+    def slowed(gpm):
+        return curve.speed_for(gpm * GPM, 120 * FT * (gpm / 1200) ** 2)
+
+    assert mean_kw(Motor(50 * HP, 0.914, has_drive=False), lambda gpm: 1.0) == near(30.5, 0.04)
+    assert mean_kw(Motor(50 * HP, 0.914), slowed) == near(20.6, 0.04)
+
+
+def test_hilltop_setpoint_term_by_term():
+    layout = Layout(load_station(shared("stations/hilltop.yaml")))
+    (monitor,) = pressure_monitors(layout)
+    terms = monitor.working_head, monitor.design_friction, monitor.static_head, monitor.setpoint_head
+    assert [term / FT for term in terms] == near([92.4, 38.9, 25, 156.2], 0.005)
+    assert needed_head(layout, [monitor], 1800 * GPM) / FT == near(156.2, 0.005)
+    assert needed_head(layout, [monitor], 0) / FT == near(92.4 + 25, 0.005)
