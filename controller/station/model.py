@@ -39,6 +39,9 @@ class Station(Section):
     friction_factor: Fraction = Field(
         1.0, ge=0.1, le=10, description="On the main's losses; see `calibrate`."
     )
+    ageing: Fraction = Field(
+        1.25, ge=1, le=5, description="The main's losses when old, as a share of today's, for `check`."
+    )
     high_point: HighPoint | None = Field(None, description="A summit of the main, for `check`.")
     delivery: Delivery = Field(description="Where the liquid goes.")
     control: Control = Field(description="What the station holds.")

@@ -91,6 +91,7 @@ class Demand(Section):
         None, description="Height of the delivery point, or of the branches' fork."
     )
     branches: dict[Name, Branch] = Field({}, description="Branches from the end of the main.")
+    min_flow: NonNegative[Flow] = Field(0.0, description="The least lasting demand, for `check`.")
 
 
 class Outlet(Section):
