@@ -28,6 +28,11 @@ class InputError(Exception):
         return "\n".join(map(str, self.mistakes))
 
 
+def refusal(file: object, cause: str, line: int | None = None, key: str = "") -> InputError:
+    """The error for a single mistake."""
+    return InputError(Mistake(str(file), line, key, cause))
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name."""
     names = {name.lower(): name for name in known}

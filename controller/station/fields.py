@@ -14,6 +14,11 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
+def shorthand(*types: str) -> ConfigDict:
+    """For a section that may also be written as one value, of these JSON types."""
+    return ConfigDict(json_schema_extra={"type": ["object", *types]})
+
+
 def quantity(dimension: Dimension) -> BeforeValidator:
     def parse(text: Any) -> float:
         if not isinstance(text, str | int | float):

@@ -58,10 +58,10 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
         "kgal": 1e3 * _GAL, "Mgal": 1e6 * _GAL,
     },
     Dimension.FLOW: {
-        "L/s lps l/sec": 1e-3, "gpm usgpm gal/min": _GAL / 60, "m3/h m3/hr cmh": 1 / 3600, "m3/s": 1,
+        "L/s lps l/sec": 1e-3, "gpm usgpm gal/min usgal/min": _GAL / 60, "m3/h m3/hr m3/hour cmh": 1 / 3600, "m3/s": 1,
         "m3/min": 1 / 60, "m3/d m3/day": 1 / 86400, "L/min lpm": 1e-3 / 60, "L/h": 1e-3 / 3600,
-        "MLD": 1e3 / 86400, "MGD": 1e6 * _GAL / 86400, "gph": _GAL / 3600, "gpd": _GAL / 86400,
-        "cfs ft3/s": _FT**3,
+        "MLD ML/d ML/day": 1e3 / 86400, "MGD": 1e6 * _GAL / 86400, "gph": _GAL / 3600, "gpd": _GAL / 86400,
+        "cfs ft3/s": _FT**3, "igpm impgpm ukgpm": 4.54609e-3 / 60,
     },
     Dimension.VELOCITY: {"m/s": 1, "ft/s fps": _FT},
     Dimension.PRESSURE: {
@@ -96,6 +96,7 @@ _US = {
 }  # fmt: skip
 
 _QUANTITY = re.compile(r"([-+]?(?:[0-9][0-9.,]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
+_PER_INTERVAL = re.compile(r"(\w+)/([1-9][0-9]{0,3})([a-z]+)")  # a logger's "m3/15 min"
 
 
 def _key(spelling: str) -> str:
@@ -117,12 +118,20 @@ def unit_names(dimension: Dimension) -> list[str]:
     return [spellings.split()[0] for spellings in _FACTORS[dimension]]
 
 
+def known_unit(name: str, dimension: Dimension) -> Unit | None:
+    key = _key(name)
+    if dimension is Dimension.FLOW and (match := _PER_INTERVAL.fullmatch(key)):
+        volume, time = known_unit(match[1], Dimension.VOLUME), known_unit(match[3], Dimension.TIME)
+        return Unit(name, volume.factor / int(match[2]) / time.factor) if volume and time else None
+    return _UNITS[dimension].get(key)
+
+
 def dimension_of(unit: str) -> Dimension | None:
-    return next((dimension for dimension, units in _UNITS.items() if _key(unit) in units), None)
+    return next((dimension for dimension in _UNITS if known_unit(unit, dimension)), None)
 
 
 def find_unit(name: str, dimension: Dimension) -> Unit:
-    unit = _UNITS[dimension].get(_key(name))
+    unit = known_unit(name, dimension)
     if unit is not None:
         return unit
     other = dimension_of(name)
