@@ -1,0 +1,1 @@
+"""The design review. `run` logs it too, so it imports nothing heavy."""

@@ -1,0 +1,85 @@
+"""The whole review of a station."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from controller.hydraulics.pump import Region
+from controller.station.layout import Layout
+from controller.station.model import Station
+from dutypoint.display import Display
+from dutypoint.review import capacity, cycling, pipeline, pressures, pumps, suction
+from dutypoint.review.band import Band
+from dutypoint.review.coverage import Range
+from dutypoint.review.findings import Figure, Finding, Notes, Severity
+
+_STATION_CHECKS = (
+    capacity.check_lift,
+    capacity.check_firm_capacity,
+    cycling.check_starts,
+    pipeline.check_velocity,
+    pipeline.check_high_point,
+    pressures.check_setpoint,
+    pressures.check_shut_off,
+    pressures.check_surge,
+    pressures.check_precharge,
+)
+_PUMP_CHECKS = (pumps.check_run_out, pumps.check_motor, pumps.check_droop)
+_SUCTION_CHECKS = (suction.check_npsh, suction.check_submergence)
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    band: Band
+    findings: list[Finding]  # errors first
+    figures: list[Figure]
+    served: dict[Region, list[Range]]  # flows, at the usual lift
+    unchecked: list[str]
+
+    @property
+    def errors(self) -> int:
+        return sum(finding.severity is Severity.ERROR for finding in self.findings)
+
+    def as_json(self) -> dict[str, Any]:
+        def figures(pump: str | None) -> dict[str, float]:
+            return {figure.key: figure.value for figure in self.figures if figure.pump == pump}
+
+        findings = [
+            {
+                key: getattr(finding, key)
+                for key in ("id", "severity", "pumps", "message", "remedy", "figures")
+            }
+            for finding in self.findings
+        ]
+        monitors = [
+            {
+                "sensor": monitor.sensor,
+                "working_head_m": monitor.working_head,
+                "friction_head_m": monitor.design_friction,
+                "static_head_m": monitor.static_head,
+                "setpoint_head_m": monitor.setpoint_head,
+            }
+            for monitor in self.band.monitors
+        ]
+        return {
+            "station": self.band.station.name,
+            "findings": findings,
+            "monitors": monitors,
+            "figures": figures(None),
+            "pumps": {name: figures(name) for name in self.band.layout.pumps},
+            "por_flows_m3s": self.served[Region.POR],
+            "aor_flows_m3s": self.served[Region.AOR],
+            "unchecked": self.unchecked,
+        }
+
+
+def review(station: Station) -> Review:
+    band, notes = Band(Layout(station)), Notes(Display(station.units))
+    for check in _STATION_CHECKS:
+        check(band, notes)
+    served = capacity.check_regions(band, notes)
+    drawing = suction.drawing_pumps(band)
+    for pump in band.layout.pumps.values():
+        for check_pump in (*_PUMP_CHECKS, *(_SUCTION_CHECKS if pump in drawing else ())):
+            check_pump(band, notes, pump)
+    findings = sorted(notes.findings, key=lambda finding: finding.severity is not Severity.ERROR)
+    return Review(band, findings, notes.figures, served, notes.unchecked)
