@@ -1,0 +1,1 @@
+"""The read-only HTTP port: the page, /metrics and /healthz."""

@@ -1,0 +1,96 @@
+"""What the page is told, in SI: once how the station is built, then each second what it is doing."""
+
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from controller.hydraulics.pump import Pump
+from controller.ports.snapshot import Snapshot
+from controller.ports.state import Json, encode
+from controller.station.layout import Layout
+from controller.station.model import Station
+from controller.station.piping import Basin, Loop
+from controller.station.units import Dimension, display_unit
+
+_CURVE_STEPS = 32
+
+
+def stale_after(snapshot: Snapshot) -> float:
+    """The age at which a snapshot is no longer the present. One is taken each second, or each slower scan."""
+    return 2 + 3 * max(snapshot.scan.period, 1.0)
+
+
+def station_json(station: Station) -> bytes:
+    layout = Layout(station)
+    units = {dimension: display_unit(dimension, station.units)._asdict() for dimension in Dimension}
+    sensors = [{"name": name, "measures": sensor.measures} for name, sensor in station.sensors.items()]
+    protection = station.protection
+    return encode(
+        {
+            "name": station.name,
+            "units": units,
+            "tariff": {"price": station.tariff.price, "currency": station.tariff.currency},
+            "mode": station.control.mode,
+            "series": layout.series,
+            "source": _end(station.source),
+            "delivery": _end(station.delivery),
+            "vessel": station.vessel is not None,
+            "bypass": station.bypass is not None,
+            "low_level": protection.low_level,
+            "high_level": protection.high_level,
+            "design_flow": layout.design_flow,
+            "sensors": sensors,
+            "pumps": [plain(_pump(pump)) for pump in layout.pumps.values()],
+        }
+    )
+
+
+def live_json(snapshot: Snapshot, started: float) -> bytes:
+    health = {name: plain(getattr(snapshot, name)) for name in ("scan", "links", "broker", "store")}
+    events = [
+        {"time": entry.time, "kind": entry.event.kind, "message": entry.event.message}
+        for entry in snapshot.recent
+    ]
+    clocks = {"started": started, "time": snapshot.time, "taken": snapshot.taken}
+    return encode(
+        plain(snapshot.status) | health | clocks | {"events": events, "stale_after": stale_after(snapshot)}
+    )
+
+
+def plain(value: Any) -> Any:
+    """Ready for JSON, with no more figures than can be shown, and null for NaN."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(f"{value:.6g}") if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    return [plain(item) for item in value]
+
+
+def _end(end: Any) -> Json:
+    return {
+        "kind": end.kind,
+        "overflow": end.overflow if isinstance(end, Basin) else None,
+        "service": end.service if isinstance(end, Loop) else None,
+    }
+
+
+def _pump(pump: Pump) -> Json:
+    """`curve` is flow and catalogue head at rated speed; the page moves it by the affinity laws."""
+    curve = pump.curve
+    reach = min(max(curve.last_flow, pump.aor[1] * curve.bep_flow), curve.zero_head_flow)
+    flows = [reach * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)]
+    return {
+        "name": pump.name,
+        "curve": [(flow, curve.head(flow)) for flow in flows],
+        "head_factor": pump.head_factor,
+        "bep_flow": curve.bep_flow,
+        "branch_loss_at_bep": pump.branch.loss(curve.bep_flow),
+        "por": pump.por,
+        "aor": pump.aor,
+        "max_speed": pump.max_speed,
+        "fixed_speed": pump.fixed_speed,
+    }
