@@ -1,8 +1,15 @@
 """SI figures in a station's own units, for people."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from controller.station.units import Dimension, Unit, UnitSystem, display_unit, find_unit, show
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1  # the rest hold figures
 
 
 class Display:
@@ -49,3 +56,7 @@ def rounded(number: float) -> str:
 
 def percent(share: float) -> str:
     return f"{round(100 * share)} %"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"

@@ -13,7 +13,7 @@ def check_run_out(band: Band, notes: Notes, pump: Pump) -> None:
     flow, speed = flat_out(band, band.easiest, pump)
     share = pump.bep_share(flow, speed)
     notes.record("run_out_flow_m3s", "Greatest flow", flow, notes.show.flow(flow), pump.name)
-    notes.record("run_out_bep_share", "As a share of BEP flow", share, percent(share), pump.name)
+    notes.record("run_out_bep_share", "Of BEP flow", share, percent(share), pump.name)
     if share <= pump.aor[1] + 0.005:
         return
     remedy = "The controller holds it back, but running by hand does not: cap the speed in the drive."
@@ -45,10 +45,8 @@ def check_motor(band: Band, notes: Notes, pump: Pump) -> None:
     least = min(least, most)
     flows = (least + (most - least) * i / _STEPS for i in range(_STEPS + 1))
     power, flow = max((pump.shaft_power(flow, speed), flow) for flow in flows)
-    notes.record("shaft_power_w", "Greatest shaft power", power, show.shaft_power(power), pump.name)
-    notes.record(
-        "motor_load", "Of the motor's rating", power / motor.rating, percent(power / motor.rating), pump.name
-    )
+    notes.record("shaft_power_w", "Shaft power", power, show.shaft_power(power), pump.name)
+    notes.record("motor_load", "Motor load", power / motor.rating, percent(power / motor.rating), pump.name)
     if power <= 1.005 * motor.rating:
         return
     beyond = power > 1.005 * motor.rating * motor.service_factor

@@ -29,8 +29,8 @@ def check_npsh(band: Band, notes: Notes, pump: Pump) -> None:
     worst = min(ends, key=lambda point: _spare(pump, point, suction))
     available, required = pump.npsh_available(worst.flow, suction), pump.curve.npshr(*worst)
     needed = pump.npsh_margin.needed(required)
-    notes.record("npsha_m", "NPSHa at the worst point", available, show.head(available), pump.name)
-    notes.record("npshr_m", "NPSHr there", required, show.head(required), pump.name)
+    notes.record("npsha_m", "NPSHa", available, show.head(available), pump.name)
+    notes.record("npshr_m", "NPSHr", required, show.head(required), pump.name)
     if available >= needed:
         return
     preferred = furthest(band, band.driest, pump, pump.por[1])
@@ -71,8 +71,8 @@ def check_submergence(band: Band, notes: Notes, pump: Pump) -> None:
     least = slowest(band, band.driest, pump).flow
     flow = max(furthest(band, band.driest, pump, 1.0).flow, least)
     needed = submergence(flow, pump.bell_diameter)
-    notes.record("bell_depth_m", "Least depth over the bell", depth, show.head(depth), pump.name)
-    notes.record("submergence_m", "Submergence needed", needed, show.head(needed), pump.name)
+    notes.record("bell_depth_m", "Bell depth", depth, show.head(depth), pump.name)
+    notes.record("submergence_m", "Depth needed", needed, show.head(needed), pump.name)
     if depth >= needed:
         return
     hopeless = depth < submergence(least, pump.bell_diameter)

@@ -1,0 +1,57 @@
+"""`dutypoint check`"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.station.load import load_station
+from dutypoint.outputs import claim_output, write_output
+from dutypoint.review import tables
+from dutypoint.review.design import Review, review
+from dutypoint.review.findings import Severity
+from dutypoint.terminal import Terminal
+
+app = typer.Typer(add_completion=False)
+
+
+@app.command()
+def check(
+    station: Annotated[Path, typer.Argument(help="The station file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")] = False,
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+) -> None:
+    """Validate a station file and review its design. Exits with 1 if a finding is an error."""
+    loaded = load_station(station)
+    if report:
+        claim_output(report, station)
+    result = review(loaded)
+    if as_json:
+        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
+    else:
+        _print(result)
+    if report:
+        from dutypoint.reports.design import design_report
+
+        write_output(report, design_report(result))
+    raise typer.Exit(1 if result.errors else 0)
+
+
+def _print(result: Review) -> None:
+    terminal, station = Terminal(), result.band.station
+    terminal.line(f"{station.name}: {tables.describe(station)}")
+    if result.band.monitors:
+        terminal.table(tables.monitors(result))
+    terminal.table(tables.station(result))
+    terminal.table(tables.pumps(result))
+    if result.unchecked:
+        terminal.heading("Not checked")
+        for reason in result.unchecked:
+            terminal.indented(reason)
+    for finding in result.findings:
+        colour = "red" if finding.severity is Severity.ERROR else "yellow"
+        terminal.heading(f"{finding.severity} [{finding.id}] {finding.title}", f"bold {colour}")
+        terminal.indented(finding.message)
+        terminal.indented(f"Remedy: {finding.remedy}")
+    terminal.heading(f"{station.name}: {tables.verdict(result)}")
