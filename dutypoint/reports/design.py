@@ -39,6 +39,6 @@ def _findings(review: Review) -> list[Html]:
     if not review.findings:
         return [callout("good", "No problem found", "Every check passed over the band of levels and ageing.")]
     return [
-        paragraph(f"{tables.verdict(review)}."),
+        paragraph(f"{tables.verdict(review).capitalize()}."),
         *(callout(f.severity, f.title, f.message, f"Remedy: {f.remedy}") for f in review.findings),
     ]

@@ -1,14 +1,9 @@
-"""Can the pumps meet every flow asked of them, and in which region?"""
+"""Can the pumps make the lift, and meet the peak with one of them out?"""
 
 from dataclasses import replace
 
-from controller.hydraulics.pump import Region
-from controller.station.control import FlowControl
-from controller.station.piping import Demand
 from dutypoint.display import percent
-from dutypoint.review.band import Band, Condition
-from dutypoint.review.coverage import CELLS, Range, served_flows, without
-from dutypoint.review.cycling import vessel_starts
+from dutypoint.review.band import Band
 from dutypoint.review.findings import Notes, Severity
 
 ENOUGH = 0.99  # of the peak: a curve read off a chart is no better than this
@@ -71,95 +66,3 @@ def check_firm_capacity(band: Band, notes: Notes) -> None:
         firm_capacity_m3s=firm,
         aged_firm_capacity_m3s=firm_aged,
     )
-
-
-def check_regions(band: Band, notes: Notes) -> dict[Region, list[Range]]:
-    """Gives the flows that can be served in each region at the usual lift."""
-    served = {region: _served(band, band.usual, region) for region in (Region.POR, Region.AOR)}
-    if not _top(band, band.usual):
-        return served
-    follows_load = band.layout.customers_set_flow or (
-        isinstance(band.station.control, FlowControl) and not band.all_fixed
-    )
-    judge = _report_gaps if follows_load else _report_no_duty
-    for condition in (band.usual, band.easiest, band.hardest):
-        ranges = served[Region.AOR] if condition is band.usual else _served(band, condition, Region.AOR)
-        if _top(band, condition) and judge(band, notes, condition, Region.AOR, ranges):
-            break
-    if served[Region.AOR]:
-        judge(band, notes, band.usual, Region.POR, served[Region.POR])
-    return served
-
-
-def _top(band: Band, condition: Condition) -> float:
-    most = condition.full_speed(band.most_running).flow
-    return min(most, band.layout.design_flow) if band.layout.customers_set_flow else most
-
-
-def _served(band: Band, condition: Condition, region: Region) -> list[Range]:
-    top = _top(band, condition)
-    return served_flows(condition, region, top) if top else []
-
-
-def _report_gaps(band: Band, notes: Notes, condition: Condition, region: Region, served: list[Range]) -> bool:
-    """Where the station must follow the load, every flow up to the peak counts."""
-    control, delivery, show = band.station.control, band.station.delivery, notes.show
-    peak = min(band.peak_flow or 0.0, _top(band, condition))
-    least = delivery.min_flow if isinstance(delivery, Demand) else 0.0
-    if isinstance(control, FlowControl):
-        least = min(control.flow, peak)
-    gaps = without((least, peak), served)
-    if served and gaps and gaps[0][1] <= served[0][0] and _low_flow_is_carried(band, condition, served[0][0]):
-        gaps = gaps[1:]
-    if not gaps:
-        return False
-    at_peak = gaps[-1][1] >= peak
-    remedies = []
-    if gaps[0][0] <= least and not at_peak:
-        remedies.append("For the lowest flows add a smaller pump, a minimum-flow bypass or a larger vessel.")
-    if len(gaps) > len(remedies):
-        remedies.append("Choose pump sizes that overlap, or widen the range of speeds.")
-    notes.find(
-        f"{region}-gap",
-        Severity.error_if(region is Region.AOR and at_peak and condition is band.usual),
-        f"No set of pumps serves {show.flows(gaps) if peak > least else show.flow(peak)} inside the "
-        f"{region.upper()} {condition.words}.",
-        " ".join(remedies),
-        from_m3s=gaps[0][0],
-        to_m3s=gaps[-1][1],
-        width_m3s=sum(high - low for low, high in gaps),
-    )
-    return True
-
-
-def _low_flow_is_carried(band: Band, condition: Condition, flow: float) -> bool:
-    """By the bypass, or by sleeping on the vessel within the start limit."""
-    if not band.layout.customers_set_flow:
-        return False
-    if band.layout.bypass_flow(condition.lift(flow)) >= flow - band.layout.design_flow / CELLS:
-        return True
-    return vessel_starts(band, flow) <= band.station.protection.max_starts_per_hour
-
-
-def _report_no_duty(
-    band: Band, notes: Notes, condition: Condition, region: Region, served: list[Range]
-) -> bool:
-    """Where the station may pump faster than the load and rest, one good flow above the load is enough."""
-    top = _top(band, condition)
-    least = min(band.layout.min_flow, top)
-    at_peak = region is Region.AOR and condition is band.usual
-    wanted = min(max(least, (band.peak_flow or 0.0) if at_peak else 0.0), top)
-    best = served[-1][1] if served else 0.0
-    if served and best >= ENOUGH * wanted:
-        return False
-    flow = f"{notes.show.flow(wanted)} or more" if served else "any flow"
-    notes.find(
-        f"{region}-gap",
-        Severity.error_if(at_peak and (not served or best < ENOUGH * least)),
-        f"No set of pumps gives {flow} inside the {region.upper()} {condition.words}.",
-        "The pumps do not suit this system curve: trim the impellers or select again.",
-        from_m3s=best,
-        to_m3s=top,
-        width_m3s=top - best,
-    )
-    return True

@@ -7,7 +7,7 @@ from controller.hydraulics.pump import Region
 from controller.station.layout import Layout
 from controller.station.model import Station
 from dutypoint.display import Display
-from dutypoint.review import capacity, cycling, pipeline, pressures, pumps, suction
+from dutypoint.review import capacity, cycling, pipeline, pressures, pumps, regions, suction
 from dutypoint.review.band import Band
 from dutypoint.review.coverage import Range
 from dutypoint.review.findings import Figure, Finding, Notes, Severity
@@ -76,7 +76,7 @@ def review(station: Station) -> Review:
     band, notes = Band(Layout(station)), Notes(Display(station.units))
     for check in _STATION_CHECKS:
         check(band, notes)
-    served = capacity.check_regions(band, notes)
+    served = regions.check_regions(band, notes)
     drawing = suction.drawing_pumps(band)
     for pump in band.layout.pumps.values():
         for check_pump in (*_PUMP_CHECKS, *(_SUCTION_CHECKS if pump in drawing else ())):

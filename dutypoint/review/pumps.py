@@ -7,6 +7,7 @@ from dutypoint.review.findings import Notes, Severity
 from dutypoint.review.points import flat_out, furthest
 
 _STEPS = 30
+_FULL_LOAD = 1.005  # anything less is shown as 100 %
 
 
 def check_run_out(band: Band, notes: Notes, pump: Pump) -> None:
@@ -37,35 +38,47 @@ def check_run_out(band: Band, notes: Notes, pump: Pump) -> None:
 
 def check_motor(band: Band, notes: Notes, pump: Pump) -> None:
     show, motor = notes.show, pump.motor
-    most, speed = furthest(band, band.easiest, pump, pump.aor[1])
-    # An axial pump draws most at its least flow, so the whole range is searched.
-    least = pump.aor[0] * speed * pump.curve.bep_flow
-    if not band.layout.customers_set_flow:
-        least = max(least, pump.flow_at(band.hardest.full_speed(band.most_running).lift, speed))
-    least = min(least, most)
-    flows = (least + (most - least) * i / _STEPS for i in range(_STEPS + 1))
-    power, flow = max((pump.shaft_power(flow, speed), flow) for flow in flows)
+    power, flow, speed = _greatest_power(band, pump, pump.aor)
+    load = power / motor.rating
     notes.record("shaft_power_w", "Shaft power", power, show.shaft_power(power), pump.name)
-    notes.record("motor_load", "Motor load", power / motor.rating, percent(power / motor.rating), pump.name)
-    if power <= 1.005 * motor.rating:
+    notes.record("motor_load", "Motor load", load, percent(load), pump.name)
+    if load <= _FULL_LOAD:
         return
-    beyond = power > 1.005 * motor.rating * motor.service_factor
+    most = _FULL_LOAD * motor.rating * motor.service_factor
+    serious = _greatest_power(band, pump, pump.aor if pump.fixed_speed else pump.por)[0] > most
+    message = (
+        f"At {show.flow(flow)} and {percent(speed)} speed it draws {show.shaft_power(power)} from a "
+        f"{show.shaft_power(motor.rating)} motor, {'beyond' if power > most else 'within'} its service "
+        f"factor of {motor.service_factor:g}."
+    )
+    if power > most and not serious:
+        message += " That is outside the POR, where the controller has to hold it back."
     remedy = f"Fit a motor of at least {show.shaft_power(power)}, or trim the impeller"
-    if not pump.fixed_speed:
-        safe = speed * (motor.rating / power) ** (1 / 3) - 0.005
-        remedy += f", or set max_speed to {percent(safe)}" if safe > pump.min_speed else ""
+    safe_speed = speed / load ** (1 / 3) - 0.005
+    if safe_speed > pump.min_speed:
+        remedy += f", or set max_speed to {percent(safe_speed)}"
     notes.find(
         "motor-overload",
-        Severity.error_if(beyond),
-        f"At {show.flow(flow)} and {percent(speed)} speed it draws {show.shaft_power(power)} from a "
-        f"{show.shaft_power(motor.rating)} motor, {'beyond' if beyond else 'within'} its service factor of "
-        f"{motor.service_factor:g}.",
+        Severity.error_if(serious),
+        message,
         f"{remedy}.",
         pump.name,
         shaft_power_w=power,
         rating_w=motor.rating,
         flow_m3s=flow,
     )
+
+
+def _greatest_power(band: Band, pump: Pump, shares: tuple[float, float]) -> tuple[float, float, float]:
+    """Shaft power, flow and speed. An axial pump draws most at its least flow, so the range is searched."""
+    most, speed = furthest(band, band.easiest, pump, shares[1])
+    least = shares[0] * speed * pump.curve.bep_flow
+    if not band.layout.customers_set_flow:
+        crowded = band.hardest.full_speed(band.most_running)
+        least = max(least, crowded.flow if band.layout.series else pump.flow_at(crowded.lift, speed))
+    least = min(least, most)
+    flows = (least + (most - least) * i / _STEPS for i in range(_STEPS + 1))
+    return max((pump.shaft_power(flow, speed), flow, speed) for flow in flows)
 
 
 def check_droop(band: Band, notes: Notes, pump: Pump) -> None:

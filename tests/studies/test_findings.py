@@ -1,0 +1,168 @@
+import re
+
+import pytest
+
+from dutypoint.review.design import review
+from dutypoint.review.findings import TITLES
+from tests.studies.stations import (
+    BOOSTER,
+    FIXED_WELL,
+    LOOP,
+    SERIES,
+    SOUND,
+    TOWER,
+    TRANSFER,
+    WELL,
+    changed,
+    pipe,
+    pumps,
+    scaled_model,
+    station,
+)
+from tests.support import ROOT
+
+ALONE = {"P2": None, "P3": None}
+ANY_DEMAND = changed(BOOSTER, delivery={"min_flow": None})
+DROOPING = {"head": [46, 48, 48.4, 46.4, 43.6, 40, 35.6, 30.4]}
+
+
+def model(**keys):
+    return {"pump_models": {"m": keys}}
+
+
+def summit(metres):
+    return {"high_point": {"elevation": f"{metres} m", "distance": "700 m"}}
+
+
+def case(name, expected, base, **changes):
+    return pytest.param(changed(base, **changes), *expected.split(), id=name)
+
+
+FAULTS = [
+    case("outlet above shut-off", "error no-flow", WELL, delivery={"elevation": "60 m"}),
+    case("stalls at the stop level", "warning no-flow", WELL, delivery={"elevation": "51.5 m"}),
+    case("series too weak", "error no-flow", SERIES, delivery={"elevation": "110 m"}),
+    case("no standby", "error firm-capacity", BOOSTER, pumps={"P3": None}),
+    case("too few may run", "error firm-capacity", BOOSTER, protection={"max_running": 1}),
+    case("low source", "error firm-capacity", BOOSTER, source={"level_range": ["0 m", "3 m"]}, control={"design_flow": "102 L/s"}),
+    case("high river", "error firm-capacity", WELL, delivery={"elevation_range": ["34 m", "43 m"]}),
+    case("aged main", "warning firm-capacity", BOOSTER, ageing="300 %"),
+    case("a single pump", "warning firm-capacity", TRANSFER, pumps=ALONE, control={"flow": "50 L/s"}),
+    case("loop without standby", "error firm-capacity", LOOP, pumps={"P3": None}),
+    case("series without standby", "error firm-capacity", SERIES, pumps={"P3": None}),
+    case("night flow", "warning aor-gap", ANY_DEMAND),
+    case("setpoint far too small", "error aor-gap", TRANSFER, control={"flow": "5 L/s"}),
+    case("well pumps near shut-off", "error aor-gap", WELL, delivery={"elevation": "51.5 m"}),
+    case("night flow, less deep", "warning por-gap", BOOSTER, delivery={"min_flow": "20 L/s"}),
+    case("high lift", "warning por-gap", TOWER, delivery={"floor": "46 m"}),
+    case("low lift on a drive", "warning run-out", WELL, delivery={"elevation": "25 m"}),
+    case("low lift, fixed speed", "error run-out", FIXED_WELL, delivery={"elevation": "25 m"}),
+    case("small motor", "error motor-overload", BOOSTER, **model(motor={"power": "26 kW"})),
+    case("in the service factor", "warning motor-overload", BOOSTER, **model(motor={"power": "26 kW", "service_factor": 1.15})),
+    case("only beyond the POR", "warning motor-overload", WELL, delivery={"elevation": "25 m"}),
+    case("brine", "error motor-overload", WELL, fluid={"specific_gravity": 1.2}),
+    case("droop", "warning drooping-curve", BOOSTER, **model(curve=DROOPING)),
+    case("droop shuts the lag out", "error drooping-curve", WELL, delivery={"elevation": "48 m"}, **model(curve=DROOPING)),
+    case("suction lift", "error npsh-margin", BOOSTER, pumps=pumps(elevation="9 m")),
+    case("hot water", "error npsh-margin", WELL, fluid={"temperature": "95 degC"}),
+    case("margin short at run-out", "warning npsh-margin", BOOSTER, pumps=pumps(elevation="7.6 m")),
+    case("margin short at the peak", "error npsh-margin", BOOSTER, protection={"npsh_margin": {"head": "11 m"}}),
+    case("first in series", "error npsh-margin", SERIES, pumps={"P1": {"elevation": "10 m"}}),
+    case("shallow bell", "error submergence", WELL, control={"stop_level": "0.5 m"}, **model(bell_diameter="250 mm")),
+    case("bell shallow at BEP", "warning submergence", WELL, control={"stop_level": "0.6 m"}, **model(bell_diameter="250 mm")),
+    case("narrow main", "warning main-velocity", BOOSTER, main=pipe(50, 200)),
+    case("wide main", "error main-velocity", WELL, main=pipe(800, 700)),
+    case("scouring takes two", "warning main-velocity", WELL, main=pipe(800, 400)),
+    case("no minimum velocity", "warning main-velocity", WELL, control={"min_velocity": None}),
+    case("tiny well", "error starts-per-hour", FIXED_WELL, source={"area": "0.8 m2"}),
+    case("small well", "warning starts-per-hour", FIXED_WELL, source={"area": "2 m2"}),
+    case("tiny tank", "error starts-per-hour", TOWER, delivery={"area": "0.3 m2"}),
+    case("stop below the peak", "error setpoint-pressure", BOOSTER, protection={"max_pressure": "3.8 bar"}),
+    case("stop just above it", "warning setpoint-pressure", BOOSTER, protection={"max_pressure": "4.1 bar"}),
+    case("weak pipe", "error shut-off-pressure", BOOSTER, main=pipe(rating="5 bar")),
+    case("heads add in series", "error shut-off-pressure", SERIES, main=pipe(rating="9 bar")),
+    case("stop below shut-off", "warning shut-off-pressure", BOOSTER, protection={"max_pressure": "5 bar"}),
+    case("ten-bar pipe", "warning surge", BOOSTER, main=pipe(rating="10 bar")),
+    case("high precharge", "warning vessel-precharge", BOOSTER, vessel={"volume": "1 m3", "precharge": "3.7 bar"}),
+    case("tall siphon", "error siphon-limit", WELL, **summit(47)),
+    case("suction in a supply main", "warning siphon-limit", BOOSTER, **summit(39)),
+    case("summit above shut-off", "error priming-head", WELL, **summit(54)),
+    case("summit near shut-off", "warning priming-head", WELL, **summit(51.5)),
+]  # fmt: skip
+
+NEAR_MISSES = {
+    "a bypass carries the night": changed(ANY_DEMAND, bypass={"flow": "35 L/s", "pressure": "3 bar"}),
+    "a large vessel carries it": changed(ANY_DEMAND, vessel={"volume": "80 m3", "precharge": "3 bar"}),
+    "strong pipe": changed(BOOSTER, main=pipe(rating="25 bar"), protection={"max_pressure": "6 bar"}),
+    "modest siphon": changed(WELL, **summit(42)),
+    "deep bell": changed(WELL, **model(bell_diameter="250 mm")),
+    "a flush scours the main": changed(WELL, control={"min_velocity": None, "flush": {"every": "1 d"}}),
+    "a later stage is fed": changed(SERIES, pumps={"P3": {"elevation": "10 m"}}),
+    "no peak is given": changed(WELL, control={"design_flow": None}, pumps=ALONE),
+}
+
+
+def findings(base, **changes):
+    return {finding.id: finding for finding in review(station(base, **changes)).findings}
+
+
+@pytest.mark.parametrize("name", SOUND | NEAR_MISSES)
+def test_a_sound_station_has_no_findings(name):
+    assert [str(finding) for finding in findings((SOUND | NEAR_MISSES)[name]).values()] == []
+
+
+@pytest.mark.parametrize(("faulty", "severity", "id"), FAULTS)
+def test_a_fault_is_found_with_figures_and_a_remedy(faulty, severity, id):
+    finding = findings(faulty)[id]
+    assert finding.severity == severity, finding
+    assert finding.figures and finding.remedy and re.search(r"\d", finding.message)
+
+
+def test_every_finding_is_provoked_by_a_test():
+    assert {fault.values[2] for fault in FAULTS} == set(TITLES)
+
+
+def test_the_manual_lists_every_finding():
+    manual = (ROOT / "docs/studies.md").read_text().partition("### Findings")[2].partition("\n#")[0]
+    assert re.findall(r"^\| `([a-z-]+)` ", manual, re.MULTILINE) == list(TITLES)
+
+
+def test_firm_capacity_leaves_out_the_largest_pump():
+    # With no friction, a pump gives 50 L/s at the 40 m lift and the doubled one 100 L/s.
+    level = {"main": pipe(0), "delivery": {"elevation": "43 m"}, "control": {"flow": "120 L/s"}}
+    big = {"pump_models": {"big": scaled_model(flow=2)}, "pumps": {"P2": {"model": "big"}}}
+    finding = findings(TRANSFER, **level, **big)["firm-capacity"]
+    assert "With P2 out" in finding.message
+    assert finding.figures["firm_capacity_m3s"] == pytest.approx(0.100, rel=0.002)
+    assert finding.figures["capacity_m3s"] == pytest.approx(0.200, rel=0.002)
+
+
+def test_starts_are_most_frequent_at_half_the_pump_s_flow():
+    found = findings(FIXED_WELL, main=pipe(0), delivery={"elevation": "42.5 m"}, source={"area": "1 m2"})
+    assert found["starts-per-hour"].figures["starts_per_hour"] == pytest.approx(3600 * 0.05 / 6, rel=0.002)
+
+
+def test_npsh_is_judged_at_the_low_level_stop():
+    low = {"pumps": pumps(elevation="6 m")}
+    assert "npsh-margin" not in findings(BOOSTER, **low)
+    finding = findings(BOOSTER, **low, protection={"low_level": "0.5 m"})["npsh-margin"]
+    assert finding.figures["npsha_m"] == pytest.approx(10.34 - 0.17 + 0.5 - 6, abs=0.02)
+
+
+def test_equal_pumps_share_a_finding_in_the_station_s_units():
+    finding = findings(BOOSTER, units="us", **model(motor={"power": "30 hp"}))["motor-overload"]
+    assert finding.pumps == ("P1", "P2", "P3")
+    assert "gpm" in finding.message and "30 hp motor" in finding.message
+
+
+def test_the_speed_limit_offered_as_a_remedy_cures_the_overload():
+    small = model(motor={"power": "24 kW"})
+    limit = re.search(r"max_speed to (\d+ %)", findings(WELL, **small)["motor-overload"].remedy)[1]
+    assert "motor-overload" not in findings(WELL, **small, pumps=pumps(max_speed=limit))
+
+
+def test_what_cannot_be_checked_is_said_and_is_not_a_finding():
+    bare = review(station(WELL, control={"design_flow": None}, **model(curve={"npshr": None})))
+    assert bare.findings == []
+    for missing in ("design_flow", "NPSHr", "bell_diameter", "rating"):
+        assert missing in " ".join(bare.unchecked)
