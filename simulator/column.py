@@ -1,0 +1,46 @@
+"""The liquid in a pipeline, as a rigid column with inertia and friction."""
+
+import math
+
+from controller.hydraulics.fluid import GRAVITY
+from controller.hydraulics.pipes import Pipeline
+
+
+class Column:
+    """`drop` is the head between its ends: friction, and `surge` for the change of flow."""
+
+    def __init__(self, pipes: Pipeline, usual_flow: float) -> None:
+        self.pipes = pipes
+        self.flow = self.drop = self.surge = 0.0
+        # What its far end imposes: a resistance to forward flow, and limits on the flow.
+        self.resistance, self.least, self.most = 0.0, -math.inf, math.inf
+        self.wetted = 1.0  # share of its length
+        self._inertance = pipes.inertance + 1 / (GRAVITY * usual_flow)
+        self._crossing_time = sum(pipe.length / pipe.wave_speed for pipe in pipes.pipes)
+        self._trickle = 1e-3 * usual_flow
+        self._friction = pipes.loss(usual_flow) / usual_flow**2  # over the flow squared, at the last flow
+
+    def flow_at(self, head: float, dt: float) -> tuple[float, float]:
+        """The flow after `dt` under a head, and its rise for a further metre."""
+        inertia = self.wetted * self._inertance / dt
+        push = head + inertia * self.flow
+        square = self.wetted * self._friction + (self.resistance if push > 0 else 0.0)
+        stiffness = math.sqrt(inertia * inertia + 4 * square * abs(push))
+        flow = 2 * push / (inertia + stiffness)
+        if flow >= self.most:
+            return self.most, 0.0
+        return (flow, 1 / stiffness) if flow > self.least else (self.least, 0.0)
+
+    def head_for(self, flow: float, dt: float) -> float:
+        """The inverse of `flow_at`, for a forward flow in a full pipe."""
+        return (self._friction + self.resistance) * flow * flow + self._inertance * (flow - self.flow) / dt
+
+    def settle(self, flow: float, dt: float) -> None:
+        change = flow - self.flow
+        # A flow cut off faster than a wave crosses the pipe raises no more than Joukowsky's head.
+        time = self._crossing_time if dt < self._crossing_time and change < -self._trickle * 50 else dt
+        self.surge = self.wetted * self._inertance * change / time
+        loss = self.pipes.loss(flow)
+        self.flow, self.drop = flow, self.wetted * loss + self.surge
+        if abs(flow) > self._trickle:
+            self._friction = abs(loss) / (flow * flow)

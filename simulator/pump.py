@@ -1,0 +1,170 @@
+"""A pump as it really is: worn, and open to air, cavitation, rags and a shut valve."""
+
+import math
+from collections.abc import Sequence
+
+from controller.hydraulics.fluid import GRAVITY
+from controller.hydraulics.pchip import linear
+from controller.hydraulics.pump import Pump
+from controller.hydraulics.suction import submergence
+from controller.station.pumps import InstalledPump
+from simulator.drive import Drive
+from simulator.events import Faults
+from simulator.header import Feed
+
+_CAVITATION_ONSET = 1.1  # of NPSHr, where by definition 3 % of the head is gone
+_STARVED = 0.85  # NPSHa over NPSHr under the `cavitation` fault
+_BARE_INTAKE = 0.15  # the depth that an intake of unknown size needs
+_AIR_DEPTHS, _AIR_HEADS = (0.1, 0.5, 1.0), (0.0, 0.9, 1.0)  # share of the submergence; share of the head
+_PRIMING_TIME = 2.0
+_DRY_POWER = 0.2
+_CLOG, _LEAK = 0.3, 0.15  # of BEP head, and of BEP flow
+
+
+class PlantPump(Feed):
+    """True state: `speed`, `flow`, `power` (electrical), `npsh_available`, `npsh_required`, `dry`, `drive`."""
+
+    def __init__(self, model: Pump, installed: InstalledPump, intake: float) -> None:
+        curve = model.curve
+        # The casing counts as two metres of pipe at 3 m/s.
+        inertance = model.branch.inertance + 6 / (GRAVITY * curve.bep_flow)
+        super().__init__(inertance, curve.bep_flow, curve.shutoff_head)
+        self.name, self.model = model.name, model
+        self.drive = Drive(model, installed)
+        self.speed = self.power = self.npsh_required = 0.0
+        self.npsh_available = math.inf
+        self.boost = 0.0  # the lift of the pumps before it, in series
+        self.prime = 1.0  # the share of its head that air leaves it
+        self.valve = 0.0 if installed.valve else 1.0
+        self._travel = installed.valve.travel if installed.valve else 0.0
+        self._intake = intake
+        self._drowned = (
+            submergence(curve.zero_head_flow * model.max_speed, model.bell_diameter)
+            if model.bell_diameter
+            else _BARE_INTAKE
+        )
+        self._bep_resistance = curve.bep_head / curve.bep_flow**2
+        self._windmill = curve.shutoff_head / curve.zero_head_flow**2
+        self._suction_head = self._throttle = self._clog = 0.0
+        self._cavitating = False
+        self._faults: Faults = {}
+
+    @property
+    def dry(self) -> bool:
+        return self.prime < 0.5
+
+    @property
+    def leak(self) -> float:
+        """Flow back through a leaking check valve, for each √m of lift."""
+        fault = self._faults.get("leaking_check_valve")
+        if fault is None or self.flow > 0 or "closed_valve" in self._faults:
+            return 0.0
+        return self.valve * fault.size(_LEAK) / math.sqrt(self._bep_resistance)
+
+    def suffer(self, faults: Faults) -> None:
+        self._faults = faults
+        self.drive.suffer(faults)
+        self._clog = faults["clog"].size(_CLOG) if "clog" in faults else 0.0
+        self._throttle, self.shut = self._clog * self._bep_resistance, False
+
+    def prepare(self, dt: float, time: float, suction_head: float) -> None:
+        """Moves the shaft and the valve, before the flows are solved."""
+        drive = self.drive
+        if drive.command.run or drive.running or drive.speed or drive.faults:
+            drive.step(dt, time)
+            self.speed = drive.speed
+        self._suction_head = suction_head
+        if self._travel or self._faults or self.prime < 1 or suction_head - self._intake < self._drowned:
+            self._move_valve(dt)
+            self._draw_air(dt)
+            self.shut = self.valve <= 0 or self.prime < 0.05 or "closed_valve" in self._faults
+
+    def lift_and_slope(self, flow: float) -> tuple[float, float]:
+        model, speed = self.model, self.speed
+        free_flow = model.curve.zero_head_flow * speed
+        if flow < free_flow:
+            head, slope = model.curve.head_and_slope(flow, speed)
+            factor = model.head_factor * self.prime
+            if self._cavitating:
+                kept, step = self._head_kept(flow), 0.01 * model.curve.bep_flow
+                slope += head * min(self._head_kept(flow + step) / kept - 1, 0.0) / step
+                factor *= kept
+            head, slope = head * factor, slope * factor
+        else:
+            # Driven past the end of its curve, or at rest, the impeller is only in the way.
+            head, slope = self._windmill * (free_flow * free_flow - flow * flow), -2 * self._windmill * flow
+        if flow <= 0:
+            return head, slope
+        loss = model.branch.loss(flow) + self._throttle * flow * flow
+        return head - loss, slope - 1.9 * loss / flow
+
+    def settle(self) -> None:
+        """Power and NPSH, once the flow is known."""
+        if not (self.drive.running and self.speed):
+            self.power, self.npsh_required, self._cavitating = 0.0, 0.0, False
+            return
+        model, flow = self.model, self.flow
+        shaft_power = model.shaft_power(flow, self.speed)
+        available, required = self.npsh_available, self.npsh_required = self._npsh(flow)
+        self._cavitating = available < 1.3 * required or "cavitation" in self._faults
+        if self._cavitating or self._clog or self.prime < 1:
+            liquid = self.prime * (1 + self._head_kept(flow)) / 2
+            shaft_power *= max(liquid, _DRY_POWER) * (1 + self._clog / 3)
+        self.power = model.motor.electrical_power(shaft_power)
+
+    def _npsh(self, flow: float) -> tuple[float, float]:
+        required = self.model.curve.npshr(flow, self.speed)
+        available = self.model.npsh_available(flow, self._suction_head + self.boost)
+        if self._faults and "cavitation" in self._faults:
+            return min(available, _STARVED * required), required
+        return available, required
+
+    def _head_kept(self, flow: float) -> float:
+        available, required = self._npsh(flow)
+        ratio = available / required if required else _STARVED if "cavitation" in self._faults else math.inf
+        shortfall = max(_CAVITATION_ONSET - ratio, 0.0) / (_CAVITATION_ONSET - 1)
+        return max(1 - 0.03 * shortfall * shortfall, 0.1)
+
+    def _move_valve(self, dt: float) -> None:
+        if not self._travel:
+            return
+        if "power_cut" not in self._faults:
+            change = dt / self._travel if self.drive.command.valve_open else -dt / self._travel
+            self.valve = min(max(self.valve + change, 0.0), 1.0)
+        seat = 0.02 * (1 / max(self.valve, 1e-3) ** 2 - 1)
+        self._throttle = (self._clog + seat) * self._bep_resistance
+
+    def _draw_air(self, dt: float) -> None:
+        bell = self.model.bell_diameter
+        needed = submergence(self.flow, bell) if bell else _BARE_INTAKE
+        depth = 0.0 if "dry_run" in self._faults else self._suction_head - self._intake
+        target = linear(depth / needed, _AIR_DEPTHS, _AIR_HEADS)
+        self.prime += (target - self.prime) * dt / (dt + _PRIMING_TIME)
+        if self.prime > 0.9999:
+            self.prime = 1.0
+
+
+class Chain(Feed):
+    """Pumps in series. One that would hold the flow back is passed by its bypass check valve."""
+
+    def __init__(self, pumps: Sequence[PlantPump]) -> None:
+        curve = pumps[0].model.curve
+        super().__init__(sum(pump.inertance for pump in pumps), curve.bep_flow, curve.shutoff_head)
+        self._pumps = pumps
+
+    def prepare(self) -> None:
+        self.speed = max(pump.speed for pump in self._pumps)
+        self.shut = self._pumps[0].prime < 0.05 and all(pump.shut for pump in self._pumps)
+
+    def lift_and_slope(self, flow: float) -> tuple[float, float]:
+        stages = [pump.lift_and_slope(flow) for pump in self._pumps if pump.speed and not pump.shut]
+        return sum(lift for lift, _ in stages if lift > 0), sum(slope for lift, slope in stages if lift > 0)
+
+    def share_out(self) -> None:
+        """Gives each pump its flow, and the lift of those before it."""
+        boost = 0.0
+        for pump in self._pumps:
+            pump.boost = boost
+            pump.flow = 0.0 if pump.shut else min(self.flow, pump.model.curve.zero_head_flow * pump.speed)
+            if pump.flow:
+                boost += max(pump.lift_and_slope(pump.flow)[0], 0.0)

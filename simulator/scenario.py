@@ -1,0 +1,86 @@
+"""A scenario: the load, the start, and what befalls the station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from controller.station.document import Document
+from controller.station.errors import InputError
+from controller.station.layout import Layout
+from controller.station.model import Station
+from controller.station.piping import Loop
+from controller.station.tables.series import read_series
+from controller.station.units import Dimension, find_unit
+from simulator.events import ScenarioEvent
+from simulator.heat import LoopHeat
+from simulator.loads import Load, LoadKind, load_kind
+from simulator.scenario_checks import misfits
+from simulator.scenario_file import Deviations, Initial, LoadSection, ScenarioFile
+
+_LIVELY = (0.3, 0.55, 0.85, 0.9, 0.6, 0.25)  # shares of the design load, a minute apart
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    duration: float
+    load: Load
+    initial: Initial = field(default_factory=Initial)
+    noise: float = 0.0
+    seed: int = 0
+    plant: Deviations = field(default_factory=Deviations)
+    events: Sequence[ScenarioEvent] = ()
+    load_file: Path | None = None
+
+
+def load_scenario(path: Path | str, station: Station, text: str | None = None) -> Scenario:
+    """Raises InputError with every mistake. With `text`, `path` only names it and anchors its paths."""
+    document = Document(Path(path), text)
+    file = document.validate(ScenarioFile)
+    mistakes = [document.mistake(key, cause) for key, cause in misfits(file, station)]
+    if mistakes:
+        raise InputError(*mistakes)
+    section, dimension = file.load, load_kind(station).dimension
+    load = _load(section, dimension) if section else Load.constant(0.0)
+    if section and section.file and file.duration > _reach(load):
+        cause = f"is longer than the load, which ends {load.times[-1] / 3600:.4g} h after the start"
+        raise InputError(document.mistake(("duration",), cause))
+    load_file = section.file if section else None
+    return Scenario(
+        file.duration, load, file.initial, file.noise, file.seed, file.plant, file.events, load_file
+    )
+
+
+def default_scenario(station: Station) -> Scenario:
+    """A day of a load that rises and falls every six minutes."""
+    layout, kind = Layout(station), load_kind(station)
+    design = 0.0 if kind is LoadKind.NONE else layout.design_flow
+    if kind is LoadKind.HEAT and isinstance(station.delivery, Loop):
+        design = LoopHeat(layout, station.delivery).design_heat
+    return Scenario(86400.0, Load.pattern(60.0, [share * design for share in _LIVELY]), noise=0.002)
+
+
+def _load(section: LoadSection, dimension: Dimension) -> Load:
+    if section.constant:
+        return Load.constant(section.scale * section.constant.si(dimension))
+    if section.pattern:
+        factor = section.scale * find_unit(section.unit or "", dimension).factor
+        return Load.pattern(section.pattern.every, [factor * value for value in section.pattern.values])
+    assert section.file is not None
+    time = section.time
+    series = read_series(
+        section.file,
+        section.column,
+        dimension,
+        section.unit,
+        start=section.start,
+        time_column=time.column if time else None,
+        time_unit=time.unit if time else None,
+        day_first=time.day_first if time else None,
+        sheet=section.sheet,
+    )
+    return Load(series.times, [section.scale * max(value, 0.0) for value in series.values])
+
+
+def _reach(load: Load) -> float:
+    """A series' last value stands for one more of its steps, so 24 hourly rows make a day."""
+    return 2 * load.times[-1] - load.times[-2] + 1e-6 * load.times[-1]
