@@ -1,11 +1,24 @@
 """Station file: buses, sensors, drives and starters."""
 
-from typing import Literal
+import re
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from controller.station import units
-from controller.station.fields import AnyAmount, Length, Name, NonNegative, Section, Whole
+from controller.station.fields import (
+    AnyAmount,
+    Band,
+    Duration,
+    Frequency,
+    Length,
+    Name,
+    NonNegative,
+    Positive,
+    Section,
+    Whole,
+)
 from controller.station.units import Dimension
 
 Measure = Literal[
@@ -23,22 +36,125 @@ _DIMENSIONS = {
 }
 
 
-class Bus(Section):
-    tcp: str | None = Field(None, description="Modbus TCP at host:port.")
+Table = Literal["input", "holding", "discrete", "coil"]
+Encoding = Literal["uint16", "int16", "uint32", "int32", "float32"]
+Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
+UnitId = Annotated[Whole, Field(ge=0, le=255)]
+Word = Annotated[Whole, Field(ge=0, le=65535)]
+BitNumber = Annotated[Whole, Field(ge=0, le=15)]
+
+BIT_TABLES = ("discrete", "coil")
+_MODBUS_PORT = 502
+
+
+class Endpoint(NamedTuple):
+    host: str
+    port: int
+
+
+def _endpoint(text: str) -> Endpoint:
+    match = re.fullmatch(
+        r"(?:\[([\w:.%]+)\]|([\w-]{1,63}(?:\.[\w-]{1,63})*\.?))(?::(\d{1,5}))?", text.strip()
+    )
+    if match is None or not 0 < int(match[3] or _MODBUS_PORT) < 65536:
+        raise ValueError(f"{text[:60]!r} is not host:port, such as 192.168.1.20:502")
+    return Endpoint(match[1] or match[2], int(match[3] or _MODBUS_PORT))
+
+
+class Limits(Section):
+    """What a device can take. A unit's own entry wins over its drive profile, and that over its bus."""
+
+    max_registers: Whole = Field(125, ge=2, le=125, description="Most registers in one read.")
+    max_gap: Whole = Field(0, ge=0, le=123, description="Most unused addresses that a merged read may span.")
+    pause: Duration = Field(0.0, le=5, description="Rest that the device needs between requests.")
+    writes: Literal["any", "multiple", "single"] = Field(
+        "any", description="`multiple` writes with functions 15 and 16 only, `single` with 5 and 6 only."
+    )
+    watchdog: Duration | None = Field(
+        None, ge=0.1, description="The device's communication-loss time. Heartbeats come at a third of it."
+    )
+
+
+class Bus(Limits):
+    tcp: str | None = Field(None, description="Modbus TCP at host:port. The port is 502 if not given.")
+    rtu_over_tcp: str | None = Field(None, description="RTU frames through a serial server at host:port.")
+    serial: str | None = Field(None, min_length=1, description="RTU on a serial port, such as /dev/ttyUSB0.")
+    baud: Whole | None = Field(
+        None, ge=300, le=1_000_000, description="Of the serial port (19200), or of the line behind a gateway."
+    )
+    parity: Literal["none", "even", "odd"] = Field("even", description="Of the serial port.")
+    stop_bits: Whole = Field(1, ge=1, le=2, description="Of the serial port.")
+    local_echo: bool = Field(False, description="The RS-485 adapter hears what it sends.")
+    timeout: Duration | None = Field(
+        None, ge=0.01, le=10, description="Wait for a reply: 0.5 s, or half the shortest watchdog if less."
+    )
+    connect_pause: Duration = Field(0.0, le=30, description="Wait between connecting and the first request.")
+    devices: dict[UnitId, Limits] = Field({}, description="Limits of single devices, by unit id.")
+
+    @field_validator("tcp", "rtu_over_tcp")
+    @classmethod
+    def _is_endpoint(cls, text: str | None) -> str | None:
+        if text is not None:
+            _endpoint(text)
+        return text
+
+    @field_validator("parity", mode="before")
+    @classmethod
+    def _spell_out(cls, text: object) -> object:
+        word = str(text).lower()
+        return {"n": "none", "e": "even", "o": "odd"}.get(word, word)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if [self.tcp, self.rtu_over_tcp, self.serial].count(None) != 2:
+            raise ValueError("give exactly one of `tcp`, `rtu_over_tcp` and `serial`")
+        return self
+
+    @property
+    def endpoint(self) -> Endpoint | None:
+        text = self.tcp or self.rtu_over_tcp
+        return _endpoint(text) if text else None
+
+    @property
+    def place(self) -> str:
+        return self.tcp or self.rtu_over_tcp or self.serial or ""
+
+    @property
+    def line_baud(self) -> int | None:
+        return self.baud or (19200 if self.serial else None)
 
 
 class Point(Section):
     bus: Name = Field(description="The bus that the device is on.")
-    unit: Whole = Field(ge=0, le=255, description="The device's unit id.")
-    table: Literal["input", "holding", "discrete", "coil"] = Field(description="The Modbus table.")
-    address: Whole = Field(ge=0, le=65535, description="Zero-based, as sent on the wire.")
-    type: Literal["uint16", "int16", "uint32", "int32", "float32"] = Field("uint16", description="Encoding.")
-    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = Field("ABCD", description="Byte order; A is highest.")
+    unit: UnitId = Field(description="The device's unit id.")
+    table: Table = Field(description="The Modbus table.")
+    address: Word = Field(description="Zero-based, as sent on the wire.")
+    type: Encoding = Field("uint16", description="Encoding.")
+    order: Order = Field("ABCD", description="Byte order; A is highest.")
+    bit: BitNumber | None = Field(None, description="For a switch in a register: its bit; 0 is lowest.")
+    invert: bool = Field(False, description="For a switch or a coil: 0 means on, as with a closed contact.")
+
+    @model_validator(mode="after")
+    def _fits_its_table(self) -> Self:
+        if self.table in BIT_TABLES and (self.type != "uint16" or self.bit is not None):
+            raise ValueError(f"the {self.table} table holds single bits: leave out `type` and `bit`")
+        if self.type.endswith("32") and self.bit is not None:
+            raise ValueError("`bit` picks from one 16-bit register: leave out `type`")
+        if self.type.endswith("32") and self.address == 65535:
+            raise ValueError(f"a {self.type} takes two registers, and 65535 is the last")
+        return self
 
 
 class Scale(Section):
-    raw: tuple[float, float] = Field(description="Register values at the two ends of the range.")
+    raw: tuple[float, float] = Field(description="Register values at 4 mA and 20 mA, the ends of the range.")
     value: tuple[AnyAmount, AnyAmount] = Field(description="What they stand for.")
+
+    @field_validator("raw")
+    @classmethod
+    def _has_width(cls, raw: tuple[float, float]) -> tuple[float, float]:
+        if raw[0] == raw[1]:
+            raise ValueError("the two ends must differ")
+        return raw
 
 
 class Sensor(Section):
@@ -46,11 +162,33 @@ class Sensor(Section):
     read: Point | None = Field(None, description="Where to read it.")
     scale: Scale | None = Field(None, description="Maps register values to the quantity.")
     unit: str | None = Field(None, description="The register's unit, where there is no `scale`.")
+    valid: Band[float] | None = Field(
+        None, description="Lowest and highest register value to trust; else 3.6 mA and 21 mA on `scale`."
+    )
+    no_value: list[float | Whole] | None = Field(
+        None, description="Register values that mean a failure, in place of 0x7FFF, 0x8000 and 0xFFFF."
+    )
     elevation: Length | None = Field(None, description="A gauge's height above the datum, if not its tap's.")
     branch: Name | None = Field(None, description="The branch whose end a `delivery_pressure` gauge is at.")
     distance: NonNegative[Length] | None = Field(
         None, description="A `main_pressure` gauge's way along the main."
     )
+
+    @model_validator(mode="after")
+    def _has_meaning(self) -> Self:
+        if self.dimension is Dimension.SWITCH:
+            if self.scale or self.unit or self.valid or self.no_value:
+                raise ValueError("a switch takes no `scale`, `unit`, `valid` or `no_value`")
+            return self
+        if self.scale and self.unit:
+            raise ValueError("give `scale` or `unit`, not both")
+        if self.calibration()[0] == 0:
+            raise ValueError("the two values of `scale` must differ")
+        if self.read and not (self.scale or self.unit):
+            raise ValueError("say what the register stands for, with `scale` or `unit`")
+        if self.read and (self.read.table in BIT_TABLES or self.read.bit is not None or self.read.invert):
+            raise ValueError(f"{self.measures} is a number: read a whole input or holding register")
+        return self
 
     @property
     def dimension(self) -> Dimension:
@@ -76,8 +214,21 @@ class Sensor(Section):
 
 class Drive(Section):
     bus: Name = Field(description="The bus that the drive is on.")
-    unit: Whole = Field(ge=0, le=255, description="The drive's unit id.")
-    profile: str = Field(description="A built-in profile's name, or the path of your own file.")
+    unit: UnitId = Field(description="The drive's unit id.")
+    profile: str = Field(min_length=1, description="A built-in profile's name, or the path of your own file.")
+    full_scale: Positive[Frequency] | None = Field(
+        None, description="The frequency that a 100 % reference gives, if not the pump's `rated_frequency`."
+    )
+
+    @field_validator("profile")
+    @classmethod
+    def _beside_file(cls, profile: str, info: ValidationInfo) -> str:
+        folder = Path((info.context or {}).get("folder", ""))
+        return str((folder / profile).absolute()) if names_a_file(profile) else profile
+
+
+def names_a_file(profile: str) -> bool:
+    return "/" in profile or profile.lower().endswith((".yaml", ".yml"))
 
 
 class Starter(Section):

@@ -1,0 +1,126 @@
+"""The station file's wiring as devices: what is read from each, and what is written to it."""
+
+import math
+from dataclasses import dataclass, field
+
+from controller.core.signals import Inputs, Outputs, Reading
+from controller.field.drives import DriveControl, DriveFeedback, Gains
+from controller.field.outputs import Coil, Output
+from controller.field.profile import Profile, load_profile
+from controller.field.registers import Tap
+from controller.field.sensors import Instrument, instrument, reading
+from controller.field.starters import StarterFeedback
+from controller.station.model import Station
+from controller.station.wiring import Bus, Drive, Limits, Point
+
+_TIMEOUT = 0.5
+_SLOWEST_HEARTBEAT = 1.0  # so that a watchdog set shorter than the file says is still fed
+
+
+@dataclass(slots=True)
+class Device:
+    bus: str
+    unit: int
+    limits: Limits
+    taps: list[Tap] = field(default_factory=list)
+    outputs: list[Output] = field(default_factory=list)
+
+    @property
+    def heartbeat(self) -> float:
+        return min((self.limits.watchdog or math.inf) / 3, _SLOWEST_HEARTBEAT)
+
+
+class Panel:
+    """Has no I/O: the buses fill its taps and empty its outputs. What is not wired is left out."""
+
+    def __init__(self, station: Station) -> None:
+        self.station = station
+        self.devices: dict[tuple[str, int], Device] = {}
+        self.instruments: dict[str, Instrument] = {}
+        self.feedback: dict[str, DriveFeedback | StarterFeedback] = {}
+        self._drives: dict[str, DriveControl] = {}
+        self._contactors: dict[str, Coil] = {}
+        self._valves: dict[str, Coil] = {}
+        # Room for a read that is lost and asked for again.
+        slowest = max((bus.timeout or _TIMEOUT for bus in station.buses.values()), default=_TIMEOUT)
+        self.max_age = 3 * station.control.scan + 4 * slowest
+        # Drives come first: a gauge on a drive's own input shares the drive's limits.
+        for name, pump in station.pumps.items():
+            if pump.drive:
+                self._wire_drive(name, pump.drive)
+        self._wire_switchgear()
+        self._bypass = self._coil(station.bypass.open) if station.bypass and station.bypass.open else None
+        for name, sensor in station.sensors.items():
+            if sensor.read:
+                self.instruments[name] = instrument(sensor, sensor.read)
+                self._device(sensor.read).taps.append(self.instruments[name].tap)
+
+    def on_bus(self, bus: str) -> list[Device]:
+        return [device for device in self.devices.values() if device.bus == bus]
+
+    def timeout(self, bus: str) -> float:
+        """One silent unit must not use up another's watchdog time."""
+        watchdogs = (device.limits.watchdog or math.inf for device in self.on_bus(bus))
+        return self.station.buses[bus].timeout or min(_TIMEOUT, min(watchdogs, default=math.inf) / 2)
+
+    def inputs(self, now: float) -> Inputs:
+        oldest = now - self.max_age
+        sensors: dict[str, Reading] = {name: reading(i, oldest) for name, i in self.instruments.items()}
+        return Inputs(sensors, {name: pump.reading(oldest) for name, pump in self.feedback.items()})
+
+    def apply(self, outputs: Outputs, now: float) -> None:
+        commands = outputs.drives
+        for name, drive in self._drives.items():
+            drive.command(commands.get(name), now)
+        for name, coil in self._contactors.items():
+            coil.set(commands[name].run if name in commands else None, now)
+        for name, coil in self._valves.items():
+            coil.set(commands[name].valve_open if name in commands else None, now)
+        if self._bypass:
+            self._bypass.set(outputs.bypass_open, now)
+
+    def _wire_drive(self, name: str, drive: Drive) -> None:
+        profile = load_profile(drive.profile)
+        model = self.station.pump_models[self.station.pumps[name].model]
+        device = self._device(drive, profile)
+        self.feedback[name] = feedback = DriveFeedback(profile, Gains.of(profile, drive, model))
+        self._drives[name] = DriveControl(feedback, device.limits, device.heartbeat, self.max_age)
+        device.taps.extend(feedback.taps.values())
+        device.outputs.append(self._drives[name])
+
+    def _wire_switchgear(self) -> None:
+        for name, pump in self.station.pumps.items():
+            if pump.starter:
+                self.feedback[name] = feedback = StarterFeedback(pump.starter)
+                self._contactors[name] = self._coil(pump.starter.run)
+                for contact in feedback.contacts.values():
+                    self._device(contact.point).taps.append(contact.tap)
+            if pump.valve and pump.valve.open:
+                self._valves[name] = self._coil(pump.valve.open)
+
+    def _coil(self, point: Point) -> Coil:
+        device = self._device(point)
+        coil = Coil(point, device.heartbeat)
+        device.outputs.append(coil)
+        return coil
+
+    def _device(self, place: Point | Drive, profile: Profile | None = None) -> Device:
+        key = place.bus, place.unit
+        if key not in self.devices:
+            self.devices[key] = Device(*key, _limits(self.station.buses[place.bus], place.unit, profile))
+        return self.devices[key]
+
+
+def _limits(bus: Bus, unit: int, profile: Profile | None) -> Limits:
+    layers = [bus, profile.limits if profile else Limits(), bus.devices.get(unit, Limits())]
+    given = {
+        key: getattr(layer, key)
+        for layer in layers
+        for key in layer.model_fields_set & Limits.model_fields.keys()
+    }
+    # A bus's limit may be its gateway's, which a profile knows nothing of.
+    if unit not in bus.devices or "max_registers" not in bus.devices[unit].model_fields_set:
+        given["max_registers"] = min(layer.max_registers for layer in layers)
+    if unit not in bus.devices or "pause" not in bus.devices[unit].model_fields_set:
+        given["pause"] = max(layer.pause for layer in layers)
+    return Limits.model_construct(**given)
