@@ -1,4 +1,4 @@
-"""What a metric can be about: the station, each pump, each sensor and so on, and the labels that say which."""
+"""What a metric can be about (the station, each pump, each sensor, ...) and the labels that say which."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass

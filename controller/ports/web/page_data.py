@@ -9,7 +9,7 @@ from controller.ports.snapshot import Snapshot
 from controller.ports.state import Json, encode
 from controller.station.layout import Layout
 from controller.station.model import Station
-from controller.station.piping import Basin, Loop
+from controller.station.piping import Basin, Delivery, Reservoir, Source
 from controller.station.units import Dimension, display_unit
 
 _CURVE_STEPS = 32
@@ -70,12 +70,12 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value]
 
 
-def _end(end: Any) -> Json:
-    return {
-        "kind": end.kind,
-        "overflow": end.overflow if isinstance(end, Basin) else None,
-        "service": end.service if isinstance(end, Loop) else None,
-    }
+def _end(end: Source | Delivery) -> Json:
+    """`depth` is how deep to draw it. A reservoir's is not in the file, so it gets room above its level."""
+    depth = end.overflow if isinstance(end, Basin) else None
+    if isinstance(end, Reservoir):
+        depth = end.level_range[1] if end.level_range else 1.5 * end.level
+    return {"kind": end.kind, "depth": depth}
 
 
 def _pump(pump: Pump) -> Json:

@@ -26,13 +26,12 @@ async def serve(station: Station, latest: Latest) -> AsyncIterator[int]:
     """Serves at `http.listen` and yields the port. Raises OSError if the address cannot be had."""
     if station.http is None:
         raise ValueError(f"{station.name} has no `http` section")
-    host, _, port = station.http.listen.rpartition(":")
     site = Site(station, latest)
     server = web.Server(
         _in_turn(site.answer), access_log=None, logger=_PROTOCOL_LOG, keepalive_timeout=75, lingering_time=0
     )
     listener = await asyncio.get_running_loop().create_server(
-        lambda: _admit(server), host.strip("[]"), int(port), backlog=32
+        lambda: _admit(server), *station.http.address, backlog=32
     )
     sampler = asyncio.create_task(_keep_sampling(site), name="trends")
     try:

@@ -1,0 +1,82 @@
+// Values arrive in SI and are shown in the station's units. What is unknown is a dash, never a zero.
+
+export const UNKNOWN = "–";
+const JOULES_PER_KWH = 3.6e6;
+
+export class Units {
+  constructor(station) {
+    this.table = station.units;
+    this.tariff = station.tariff;
+  }
+
+  convert(value, dimension) {
+    const { factor, offset } = this.table[dimension];
+    return (value - offset) / factor;
+  }
+
+  name(dimension) {
+    return this.table[dimension].name.replace("3", "³").replace("deg", "°");
+  }
+
+  number(value, dimension) {
+    if (value == null) return UNKNOWN;
+    const shown = this.convert(value, dimension);
+    if (dimension === "percentage") return fixed(shown, 0);
+    return figures(shown, dimension === "specific energy" ? 3 : 2);
+  }
+
+  text(value, dimension) {
+    return value == null ? UNKNOWN : `${this.number(value, dimension)}\u00a0${this.name(dimension)}`;
+  }
+
+  cost(joules) {
+    return `${figures((joules / JOULES_PER_KWH) * this.tariff.price, 2)} ${this.tariff.currency}`.trim();
+  }
+}
+
+export function fixed(number, decimals) {
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  const text = number.toLocaleString("en-US", { ...digits, useGrouping: Math.abs(number) >= 1e4 });
+  return text.replaceAll(",", "\u202f").replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+}
+
+function figures(number, mostDecimals) {
+  const size = Math.abs(number);
+  return fixed(number, size >= 100 || size === 0 ? 0 : size >= 10 ? 1 : size >= 1 ? 2 : mostDecimals);
+}
+
+export function duration(seconds) {
+  const whole = Math.max(Math.round(seconds), 0);
+  if (whole < 120) return `${whole} s`;
+  if (whole < 7200) return `${Math.round(whole / 60)} min`;
+  return whole < 172800 ? `${Math.round(whole / 3600)} h` : `${Math.round(whole / 86400)} d`;
+}
+
+export function clock(unixSeconds, { seconds = true } = {}) {
+  const parts = { hour: "2-digit", minute: "2-digit", second: seconds ? "2-digit" : undefined };
+  return new Date(unixSeconds * 1000).toLocaleTimeString([], { ...parts, hourCycle: "h23" });
+}
+
+/** The time, with the date unless that is the day of `now`. */
+export function moment(unixSeconds, now) {
+  const day = (time) => new Date(time * 1000).toLocaleDateString([], { day: "numeric", month: "short" });
+  return day(unixSeconds) === day(now) ? clock(unixSeconds) : `${day(unixSeconds)} ${clock(unixSeconds)}`;
+}
+
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const words = (key) => sentence(key.replaceAll("_", " "));
+export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
+
+/** For a drawing, where text cannot wrap. Keeps the end, which is what tells similar names apart. */
+export function shorten(text, length) {
+  const letters = [...text];
+  if (letters.length <= length) return text;
+  return `${letters.slice(0, length - 4).join("")}…${letters.slice(-3).join("")}`;
+}
+
+/** A sensor's reading in words, or why there is none. */
+export function reading(sensor, measures, units) {
+  if (sensor.quality !== "good") return sensor.quality;
+  if (sensor.dimension !== "switch") return units.text(sensor.value, sensor.dimension);
+  return sensor.value ? measures.replace("_level_switch", " level") : "normal";
+}
