@@ -1,53 +1,240 @@
-"""Station file: a pump's curve and a well's volume table."""
+"""Station file: a pump's curve and a well's volume table, written in place or read from a file."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
+from itertools import pairwise
+from typing import ClassVar, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from controller.hydraulics.curve import PumpCurve
 from controller.hydraulics.storage import Storage
-from controller.station.fields import Section
-from controller.station.units import Dimension, find_unit
+from controller.station.curve_points import CheckedCurve, CurvePoints, Values, check_curve, head_unit
+from controller.station.errors import Fault, Faults, InputError
+from controller.station.fields import RelativePath, Section
+from controller.station.tables import curve_file
+from controller.station.tables.table import Table, read_table
+from controller.station.units import Dimension, Unit, find_unit, unit_names
+
+Built = TypeVar("Built")
+Columns = dict[str, Values]  # in SI, by quantity
+Build = Callable[[Columns, dict[str, Unit]], Built]
 
 
 class CurveUnits(Section):
-    flow: str
-    head: str
-    efficiency: str = "%"
-    npshr: str | None = None
+    flow: str | None = Field(None, description="Such as `gpm` or `m3/h`.")
+    head: str | None = Field(None, description="A length, or a pressure of cold water.")
+    efficiency: str | None = Field(None, description='`"%"`, which is also the default.')
+    power: str | None = Field(None, description="Such as `kW` or `hp`.")
+    npshr: str | None = Field(None, description="That of `head`, if not given.")
 
 
-class Curve(Section):
-    units: CurveUnits
-    flow: list[float] = Field(description="Rising flows.")
-    head: list[float]
-    efficiency: list[float | None]
-    npshr: list[float | None] = []
-
-    @cached_property
-    def pump_curve(self) -> PumpCurve:
-        flow, head = find_unit(self.units.flow, Dimension.FLOW), find_unit(self.units.head, Dimension.LENGTH)
-        npshr = find_unit(self.units.npshr or self.units.head, Dimension.LENGTH)
-        return PumpCurve(
-            [flow.to_si(q) for q in self.flow],
-            [head.to_si(h) for h in self.head],
-            [e and e / 100 for e in self.efficiency],
-            [n and npshr.to_si(n) for n in self.npshr],
-        )
+class CurveColumns(Section):
+    flow: str | None = Field(None, description="The flow's heading, or its column's number from 1.")
+    head: str | None = Field(None, description="The head's.")
+    efficiency: str | None = Field(None, description="The pump's own efficiency, without the motor.")
+    power: str | None = Field(None, description="Shaft power.")
+    npshr: str | None = Field(None, description="The NPSH required.")
 
 
 class VolumeUnits(Section):
-    level: str
-    volume: str
+    level: str | None = Field(None, description="Such as `m` or `ft`.")
+    volume: str | None = Field(None, description="Such as `m3` or `gal`.")
 
 
-class VolumeTable(Section):
-    units: VolumeUnits
-    level: list[float]
-    volume: list[float]
+class VolumeColumns(Section):
+    level: str | None = Field(None, description="The level's heading, or its column's number from 1.")
+    volume: str | None = Field(None, description="The volume's.")
+
+
+class Tabulated(Section):
+    """Lists of equal length under the names in `headings`, or a file with such columns."""
+
+    headings: ClassVar[dict[str, curve_file.Heading]]
+    needs: ClassVar[list[tuple[str, ...]]]  # one of each
+    example: ClassVar[str]
+
+    file: RelativePath | None = Field(None, description="A CSV or xlsx file, in place of the lists.")
+    sheet: str | None = Field(None, description="The workbook's sheet, if several hold tables.")
+
+    def _read(self, build: Build[Built], units: Section, columns: Section | None) -> Built:
+        lists = {name: values for name in self.headings if (values := getattr(self, name))}
+        if self.file is None:
+            if columns or self.sheet:
+                raise Faults(Fault(("columns" if columns else "sheet",), "applies only to a `file`"))
+            return self._from_lists(build, lists, dict(units))
+        if lists:
+            raise Faults(Fault(("file",), f"give either a file or `{next(iter(lists))}` and the other lists"))
+        with _told_as_faults(str(self.file)):
+            table = read_table(self.file, self.sheet, curve_file.MAX_BYTES)
+            return self._from_table(build, table, dict(units), dict(columns or {}))
+
+    def _missing(self, present: set[str]) -> list[str]:
+        return [" or ".join(names) for names in self.needs if not present & set(names)]
+
+    def _from_lists(self, build: Build[Built], lists: Columns, given: dict[str, str | None]) -> Built:
+        faults = [Fault((), f"needs a list of {names}, or a `file`") for names in self._missing(set(lists))]
+        first = next(iter(lists), "")
+        units = {}
+        for name, values in lists.items():
+            if len(values) != len(lists[first]):
+                cause = f"has {len(values)} values, and {first} has {len(lists[first])}; write ~ for an unknown one"
+                faults.append(Fault((name,), cause))
+            try:
+                units[name] = self._unit(name, given[name], given.get("head"))
+            except ValueError as error:
+                faults.append(Fault(("units", name), str(error)))
+        faults += _out_of_order(first, lists.get(first, []))
+        if faults:
+            raise Faults(*faults)
+        return build({name: _in_si(values, units[name]) for name, values in lists.items()}, units)
+
+    def _from_table(
+        self, build: Build[Built], table: Table, given: dict[str, str | None], named: dict[str, str | None]
+    ) -> Built:
+        columns = curve_file.find_columns(table, self.headings, named)
+        curve_file.refuse_missing(table, self._missing(set(columns)), self.example)
+        units: dict[str, Unit] = {}
+        faults = []
+        for name in (name for name in self.headings if name in columns):
+            try:
+                own = columns[name].unit.strip("-")
+                units[name] = self._unit(
+                    name, given[name] or own, units["head"].name if "head" in units else None
+                )
+                if self.headings[name].has_unit(columns[name]) and self._unit(name, own, None) != units[name]:
+                    faults.append(Fault((name,), f"the file gives it in {own}, not in {given[name]}"))
+            except ValueError as error:
+                faults.append(Fault((name,), str(error)))
+        try:
+            if not faults:
+                return build(
+                    {name: _in_si(table.numbers(c), units[name]) for name, c in columns.items()}, units
+                )
+        except Faults as error:
+            faults = [fault for fault in error.faults if isinstance(fault, Fault)]
+        raise curve_file.at_rows(table, columns, faults)
+
+    def _unit(self, quantity: str, name: str | None, of_head: str | None) -> Unit:
+        dimension = self.headings[quantity].dimensions[0]
+        name = name or {"efficiency": "%", "npshr": of_head}.get(quantity)
+        if not name:
+            raise ValueError(
+                f"the {quantity} has no unit; give one under `units`: {', '.join(unit_names(dimension))}"
+            )
+        return head_unit(name) if quantity in ("head", "npshr") else find_unit(name, dimension)
+
+
+class Curve(Tabulated):
+    headings = curve_file.CURVE_HEADINGS
+    needs = [("flow",), ("head",), ("efficiency", "power")]
+    example = "flow (L/s),head (m),efficiency (%),NPSHr (m)"
+
+    columns: CurveColumns | None = Field(
+        None, description="Names the file's columns, if their headings do not."
+    )
+    units: CurveUnits = Field(
+        CurveUnits(), description="Of the lists, or of columns whose headings have none."
+    )
+    flow: list[float] = Field([], description="Three or more, rising. No shut-off point is needed.")
+    head: list[float | None] = Field([], description="At each flow; `~` where unknown.")
+    efficiency: list[float | None] = Field([], description="At each flow; `~` or 0 where unknown.")
+    power: list[float | None] = Field(
+        [], description="Shaft power on water, beside or in place of efficiency."
+    )
+    npshr: list[float | None] = Field([], description="NPSH required at each flow; `~` or 0 where unknown.")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        _ = self._checked
+        return self
+
+    @property
+    def pump_curve(self) -> PumpCurve:
+        return self._checked.curve
+
+    @property
+    def warnings(self) -> list[str]:
+        """Doubts about the data, which do not stop it from being used."""
+        return self._checked.warnings
+
+    @cached_property
+    def _checked(self) -> CheckedCurve:
+        def build(columns: Columns, units: dict[str, Unit]) -> CheckedCurve:
+            unknown: Values = [None] * len(columns["flow"])
+            lists = {name: columns.get(name, unknown) for name in self.headings}
+            return check_curve(CurvePoints(**lists, flow_unit=units["flow"]))
+
+        return self._read(build, self.units, self.columns)
+
+
+class VolumeTable(Tabulated):
+    headings = curve_file.VOLUME_HEADINGS
+    needs = [("level",), ("volume",)]
+    example = "level (m),volume (m3)"
+
+    columns: VolumeColumns | None = Field(
+        None, description="Names the file's columns, if their headings do not."
+    )
+    units: VolumeUnits = Field(
+        VolumeUnits(), description="Of the lists, or of columns whose headings have none."
+    )
+    level: list[float] = Field([], description="Depths above the floor, rising.")
+    volume: list[float] = Field([], description="What is held at each.")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        _ = self.storage
+        return self
 
     @cached_property
     def storage(self) -> Storage:
-        level = find_unit(self.units.level, Dimension.LENGTH)
-        volume = find_unit(self.units.volume, Dimension.VOLUME)
-        return Storage([level.to_si(h) for h in self.level], [volume.to_si(v) for v in self.volume])
+        return self._read(
+            lambda columns, _: _storage(columns["level"], columns["volume"]), self.units, self.columns
+        )
+
+
+def _in_si(numbers: Values, unit: Unit) -> Values:
+    return [None if number is None else unit.to_si(number) for number in numbers]
+
+
+def _out_of_order(name: str, values: Values) -> list[Fault]:
+    """Lists may rise or fall, but a value out of its place is a slip of the keys."""
+    known = [value or 0.0 for value in values]
+    direction = -1 if known and known[-1] < known[0] else 1
+    wrong = [row for row, (a, b) in enumerate(pairwise(known), 1) if direction * (b - a) <= 0]
+    return [
+        Fault((name, row), f"must rise, but {known[row]:g} follows {known[row - 1]:g}") for row in wrong[:1]
+    ]
+
+
+def _storage(levels: Values, volumes: Values) -> Storage:
+    pairs = enumerate(zip(levels, volumes, strict=True))
+    rows = sorted(
+        (level, volume, row) for row, (level, volume) in pairs if level is not None and volume is not None
+    )
+    faults = [Fault(("volume", row), "is below zero or too large") for _, v, row in rows if not 0 <= v < 1e10]
+    faults += [Fault(("level", row), "is too large; check its unit") for h, _, row in rows if abs(h) > 1e4]
+    for (low, less, _), (high, more, row) in pairwise(rows):
+        if high - low < 1e-6:
+            faults.append(Fault(("level", row), "this level comes twice"))
+        elif more < less:
+            faults.append(Fault(("volume", row), "is less than the volume at a lower level"))
+    if not faults and (len(rows) < 2 or rows[-1][1] - rows[0][1] < 1e-3):
+        faults.append(Fault(("volume",), "needs two or more rows, with a volume that rises"))
+    if faults:
+        raise Faults(*faults[:20])
+    # A table that starts above the floor is taken down to it, or the well would never seem to empty.
+    floor = [(0.0, 0.0, 0)] if rows[0][0] > 0 and rows[0][1] > 0 else []
+    return Storage([level for level, _, _ in floor + rows], [volume for _, volume, _ in floor + rows])
+
+
+@contextmanager
+def _told_as_faults(file: str) -> Iterator[None]:
+    """What is wrong with a file as a whole is told at the key that names it."""
+    try:
+        yield
+    except InputError as error:
+        faults = (m if m.line else Fault(("file",), f"{file}: {m.cause}") for m in error.mistakes)
+        raise Faults(*faults) from None

@@ -1,45 +1,105 @@
 """A YAML file read into a pydantic model, with each mistake's line."""
 
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
-from controller.station.errors import InputError, Mistake
+from controller.station.causes import explain
+from controller.station.errors import Fault, InputError, KeyPath, Mistake, refusal
+from controller.station.salvage import attempt, salvage
+from controller.station.shapes import Shape, part
+from controller.station.text import decode, read_bytes, tidy
+from controller.station.yaml_tree import YamlTree, dotted
+
+MAX_BYTES = 2**18
+MAX_MISTAKES = 100
+VERSION = 1
 
 Model = TypeVar("Model", bound=BaseModel)
-KeyPath = tuple[str | int, ...]
 
 
 class Document:
-    """Scalars stay text, so that `off` is never false nor `1.10` 1.1; the models convert them."""
+    """Raises InputError if the file cannot be read as YAML. With `text`, `path` only names it."""
 
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        self._lines: dict[KeyPath, int] = {}
-        self.data = self._plain(yaml.compose(path.read_text() if text is None else text, yaml.SafeLoader), ())
+        if text is not None and len(text) > MAX_BYTES:
+            raise refusal(path, f"is larger than the limit of {MAX_BYTES / 2**20:g} MiB")
+        self._tree = YamlTree(path, decode(path, read_bytes(path, MAX_BYTES)) if text is None else tidy(text))
+        self.data = self._tree.data
 
     def mistake(self, key: KeyPath, cause: str) -> Mistake:
-        line = next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 1)
-        return Mistake(str(self.path), line, ".".join(map(str, key)), cause)
+        """At the key's line, or at that of the nearest section around it."""
+        return Mistake(str(self.path), self._mark(key)[0], dotted(key), cause)
 
-    def validate(self, model: type[Model]) -> Model:
+    def validate(self, model: type[Model], *checks: Callable[[Model], Iterable[Fault]]) -> Model:
+        """Raises InputError with every mistake.
+
+        `checks` compare keys with each other. They run on a file with other mistakes too, and then each
+        ends at the first faulty key that it reads; `attempt` keeps the parts of a long one apart.
+        """
+        self._refuse_newer_version(model)
+        context = {"folder": self.path.parent}
+        found: list[Fault | Mistake] = [*self._tree.repeats, *self._settle_blanks(model)]
         try:
-            return model.model_validate(self.data, context={"folder": self.path.parent})
+            section = model.model_validate(self.data, context=context)
         except ValidationError as error:
-            raise InputError(*(self.mistake(e["loc"], e["msg"]) for e in error.errors())) from None
+            for details in error.errors(include_url=False)[: 5 * MAX_MISTAKES]:
+                found += explain(details, model, self.data)
+            section = salvage(Shape.of(model), self.data, context)
+        for check in checks:
+            found += attempt(check, section)
+        if found:
+            raise InputError(*self._in_order(found))
+        vars(section)["_document"] = self  # beside the fields, as a cached property is
+        return section
 
-    def _plain(self, node: yaml.Node, key: KeyPath) -> Any:
-        self._lines.setdefault(key, node.start_mark.line + 1)
-        if isinstance(node, yaml.SequenceNode):
-            return [self._plain(item, (*key, i)) for i, item in enumerate(node.value)]
-        if isinstance(node, yaml.MappingNode):
-            merged = {}
-            for name, value in node.value:
-                if name.value == "<<":
-                    merged.update(self._plain(value, key))
+    def _mark(self, key: KeyPath) -> tuple[int, int]:
+        return next(self._tree.marks[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self._tree.marks)
+
+    def _refuse_newer_version(self, model: type[BaseModel]) -> None:
+        """Alone, because its other keys would only seem to be mistakes."""
+        given = str(self.data.get("version"))
+        if "version" in model.model_fields and given.isdecimal() and int(given[:9]) > VERSION:
+            cause = f"this Dutypoint reads version {VERSION}, not {given[:9]}; install a newer one"
+            raise InputError(self.mistake(("version",), cause))
+
+    def _settle_blanks(self, model: type[BaseModel]) -> Iterator[Fault]:
+        """An empty section is as good as none. An empty value may be a forgotten limit, so it is refused."""
+        for key in self._tree.blanks:
+            data: Any = self.data
+            outer = Shape.of(model)
+            for step in key[:-1]:
+                data = part(data, step)
+                outer = outer.inside(step).given(data)
+            name = str(key[-1])
+            if name in outer.keys and not outer.keys[name].is_required():
+                if outer.inside(name).sections or outer.inside(name).container:
+                    data.pop(name, None)
                 else:
-                    merged[name.value] = self._plain(value, (*key, name.value))
-            return merged
-        return None if node.tag.endswith(":null") else node.value
+                    yield Fault(key, "has no value; give one, or take the key out")
+
+    def _in_order(self, found: list[Fault | Mistake]) -> list[Mistake]:
+        """By line. A mistake in an anchor is told once, and so is a key that has no value."""
+        told: dict[object, Mistake] = {}
+        for fault in found:
+            if isinstance(fault, Mistake):
+                told.setdefault(fault, fault)
+            else:
+                cause = "" if fault.key in self._tree.blanks else fault.cause
+                told.setdefault((self._mark(fault.key), fault.key[-1:], cause), self.mistake(*fault))
+        file = str(self.path)
+        mistakes = sorted(told.values(), key=lambda m: (m.file != file, m.file, m.line or 0))
+        if len(mistakes) > MAX_MISTAKES:
+            mistakes[MAX_MISTAKES:] = [
+                Mistake(file, None, "", f"has more than these {MAX_MISTAKES} mistakes")
+            ]
+        return mistakes
+
+
+def mistake_in(loaded: BaseModel, key: KeyPath, cause: str) -> Mistake:
+    """A later check's mistake, at its line in the file that a station or scenario was loaded from."""
+    document: Document | None = vars(loaded).get("_document")
+    return document.mistake(key, cause) if document else Mistake("", None, dotted(key), cause)

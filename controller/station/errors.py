@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import NamedTuple
+
+KeyPath = tuple[str | int, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +31,21 @@ class InputError(Exception):
         return "\n".join(map(str, self.mistakes))
 
 
+class Fault(NamedTuple):
+    """A mistake at a key, before its file and line are looked up."""
+
+    key: KeyPath
+    cause: str
+
+
+class Faults(ValueError):
+    """From a section's validator: faults at keys inside it, or mistakes in a file that it names."""
+
+    def __init__(self, *faults: Fault | Mistake) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+
 def refusal(file: object, cause: str, line: int | None = None, key: str = "") -> InputError:
     """The error for a single mistake."""
     return InputError(Mistake(str(file), line, key, cause))
@@ -39,4 +57,5 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     close = get_close_matches(word[:80].lower(), names, n=1)
     if close:
         return f"; did you mean {names[close[0]]!r}?"
-    return f"; choose from {', '.join(names.values())}" if names else ""
+    more = ", ..." if len(names) > 30 else ""
+    return f"; choose from {', '.join(list(names.values())[:30])}{more}" if names else ""

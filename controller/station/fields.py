@@ -1,6 +1,7 @@
 """The field types that station and scenario files are built from. Each arrives as text and ends in SI."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar
 
@@ -19,13 +20,29 @@ def shorthand(*types: str) -> ConfigDict:
     return ConfigDict(json_schema_extra={"type": ["object", *types]})
 
 
-def quantity(dimension: Dimension) -> BeforeValidator:
-    def parse(text: Any) -> float:
-        if not isinstance(text, str | int | float):
-            raise ValueError(f"give a number and a unit of {dimension}")
-        return units.parse(str(text), dimension)
+# In SI. No station lies outside these, and the hydraulics would overflow or divide by nothing.
+_SMALLEST, _LARGEST = 1e-9, 1e10
 
-    return BeforeValidator(parse, json_schema_input_type=str)
+
+@dataclass(frozen=True)
+class Quantity:
+    """Reads '40 psi' into SI."""
+
+    dimension: Dimension
+
+    def __call__(self, text: Any) -> float:
+        if not isinstance(text, str | int | float):
+            raise ValueError(f"give a number and a unit of {self.dimension}")
+        value = units.parse(str(text), self.dimension)
+        if value and not _SMALLEST <= abs(value) <= _LARGEST:
+            raise ValueError(f"{str(text)[:40]} is too {'large' if abs(value) > 1 else 'small'} to be meant")
+        if self.dimension is Dimension.TEMPERATURE and not 200 <= value <= 650:
+            raise ValueError(f"{str(text)[:40]} is not the temperature of a pumped liquid; check the unit")
+        return value
+
+
+def quantity(dimension: Dimension) -> BeforeValidator:
+    return BeforeValidator(Quantity(dimension), json_schema_input_type=str)
 
 
 class Amount(NamedTuple):
@@ -39,6 +56,8 @@ class Amount(NamedTuple):
 
 
 def _amount(text: Any) -> tuple[float, str]:
+    if not isinstance(text, str | int | float):
+        raise ValueError("give a number and a unit")
     number, unit = units.split_quantity(str(text))
     if units.dimension_of(unit) is None:
         raise ValueError(f"{unit[:40]!r} is not a known unit" if unit else f"{text} needs a unit")
@@ -65,7 +84,7 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", "")) / path
+    return Path((info.context or {}).get("folder", "")) / str(path).replace("\\", "/")
 
 
 T = TypeVar("T")

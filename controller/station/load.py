@@ -1,11 +1,39 @@
 """Reads a station file."""
 
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from controller.station.document import Document
+from pydantic import BaseModel
+
+from controller.station.checks.control import control_faults
+from controller.station.checks.piping import piping_faults
+from controller.station.checks.pumps import pump_faults
+from controller.station.checks.sensors import sensor_faults
+from controller.station.document import Document, mistake_in
+from controller.station.errors import Fault, KeyPath, Mistake
 from controller.station.model import Station
 
 
-def load_station(path: Path | str, text: str | None = None) -> Station:
+def load_station(
+    path: Path | str, text: str | None = None, *checks: Callable[[Station], Iterable[Fault]]
+) -> Station:
     """Raises InputError with every mistake. With `text`, `path` only names it and anchors its paths."""
-    return Document(Path(path), text).validate(Station)
+    document = Document(Path(path), text)
+    return document.validate(Station, pump_faults, piping_faults, sensor_faults, control_faults, *checks)
+
+
+def station_mistake(station: Station, key: KeyPath, cause: str) -> Mistake:
+    """A later check's mistake, at its line in the station's file."""
+    return mistake_in(station, key, cause)
+
+
+def named_files(section: object) -> Iterator[Path]:
+    """Every file that a station or a scenario names, so that no output overwrites one."""
+    if isinstance(section, Path):
+        yield section
+    elif isinstance(section, BaseModel | dict):
+        for value in dict(section).values():
+            yield from named_files(value)
+    elif isinstance(section, list):
+        for value in section:
+            yield from named_files(value)
