@@ -1,18 +1,96 @@
 """Station file: the service's ports and its conduct."""
 
-from pydantic import Field
+import re
+from typing import Annotated, Literal, Self
 
-from controller.station.fields import Section
+from pydantic import AfterValidator, Field, model_validator
+
+from controller.station.fields import Duration, RelativePath, Section
+
+_HOST = r"[A-Za-z0-9_-]{1,63}(?:\.[A-Za-z0-9_-]{1,63})*\.?"
+_IPV6 = r"[0-9A-Fa-f]*:[0-9A-Fa-f.]*:[0-9A-Fa-f:.]*(?:%\w+)?"
+
+
+def split_address(text: str) -> tuple[str, int]:
+    match = re.fullmatch(rf"(?:({_HOST})|\[({_IPV6})\]):([0-9]{{1,5}})", text)
+    if match is None or not 0 < int(match[3]) < 65536:
+        raise ValueError(f"{text[:60]!r} is not host:port, such as 127.0.0.1:9480 or [::1]:9480")
+    return match[1] or match[2], int(match[3])
+
+
+def _address(text: str) -> str:
+    split_address(text)
+    return text
+
+
+def _host(text: str) -> str:
+    if not re.fullmatch(f"{_HOST}|{_IPV6}", text):
+        raise ValueError(
+            "give a host name or address alone; `port`, `tls` and `username` have their own keys"
+        )
+    return text
+
+
+def _variable(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text):
+        raise ValueError("give the name of an environment variable, not the password itself")
+    return text
+
+
+class Tls(Section):
+    ca: RelativePath | None = Field(None, description="Signs the broker's certificate; else the system's.")
+    certificate: RelativePath | None = Field(None, description="This client's certificate, in PEM.")
+    key: RelativePath | None = Field(None, description="Its unencrypted key, unless in the same file.")
+
+    @model_validator(mode="after")
+    def _key_has_a_certificate(self) -> Self:
+        if self.key and not self.certificate:
+            raise ValueError("a `key` needs its `certificate`")
+        return self
 
 
 class Mqtt(Section):
-    host: str = Field(description="The broker.")
-    port: int = Field(1883, ge=1, le=65535, description="Its port.")
+    host: Annotated[str, AfterValidator(_host)] = Field(description="The broker.")
+    port: int | None = Field(None, ge=1, le=65535, description="Its port: 1883, or 8883 with `tls`.")
+    tls: Tls | None = Field(None, description="Encrypts the link. `{}` trusts the system's authorities.")
+    username: str | None = Field(None, max_length=256, description="The service's account at the broker.")
+    password_file: RelativePath | None = Field(None, description="A file that holds its password.")
+    password_env: Annotated[str, AfterValidator(_variable)] | None = Field(
+        None, description="An environment variable that holds its password."
+    )
+    client_id: str | None = Field(None, max_length=128, description="`dutypoint-NAME` if not given.")
+    state_every: Duration = Field(
+        1.0, ge=1, le=3600, description="Between `state` messages. An event or a command sends one at once."
+    )
+
+    @model_validator(mode="after")
+    def _one_password_with_a_user(self) -> Self:
+        if self.password_file and self.password_env:
+            raise ValueError("give `password_file` or `password_env`, not both")
+        if (self.password_file or self.password_env) and not self.username:
+            raise ValueError("a password needs a `username`")
+        return self
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return self.host, self.port or (8883 if self.tls else 1883)
 
 
 class Http(Section):
-    listen: str = Field(description="host:port for the page, /metrics and /healthz.")
+    listen: Annotated[str, AfterValidator(_address)] = Field(
+        description="host:port for the page, /metrics and /healthz."
+    )
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return split_address(self.listen)
 
 
 class Service(Section):
-    pass
+    on_stop: Literal["hold", "stop"] = Field(
+        "hold",
+        description="On SIGTERM or Ctrl-C, `hold` leaves the pumps running for a restart; `stop` stops them.",
+    )
+    save_every: Duration = Field(
+        60.0, ge=1, le=3600, description="Between saves of hours and energy: the most that a power cut loses."
+    )

@@ -1,0 +1,1 @@
+"""MQTT: the only way to command a station."""

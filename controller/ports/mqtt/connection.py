@@ -1,0 +1,158 @@
+"""One connection to a broker, for the service and for `ctl`: secrets, TLS, and failures in words."""
+
+import asyncio
+import ipaddress
+import logging
+import os
+import socket
+import ssl
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager
+from typing import Any, TypeVar
+
+import aiomqtt
+from aiomqtt.exceptions import MqttConnectError
+
+from controller.station.services import Mqtt, Tls
+
+KEEPALIVE = 10  # seconds; the broker sends the will after half as long again
+TIMEOUT = 8.0  # seconds for the broker to answer
+
+_BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
+
+# paho logs each failure that it also reports, and would log it again at every retry.
+_QUIET = logging.getLogger(f"{__name__}.paho")
+_QUIET.setLevel(logging.CRITICAL)
+
+T = TypeVar("T")
+Receiver = Callable[[str, bytes, bool], None]  # topic, payload, and whether the broker had it retained
+
+
+class BrokerError(Exception):
+    """Why there is no connection. It never holds a secret."""
+
+
+def travels_in_clear(mqtt: Mqtt) -> bool:
+    """True when the link leaves this machine without TLS."""
+    if mqtt.tls is not None or mqtt.host.lower().rstrip(".") == "localhost":
+        return False
+    try:
+        return not ipaddress.ip_address(mqtt.host).is_loopback
+    except ValueError:
+        return True
+
+
+def read_password(mqtt: Mqtt) -> str | None:
+    if mqtt.password_env is not None:
+        if not os.environ.get(mqtt.password_env):
+            raise BrokerError("the environment variable that should hold the password is not set")
+        return os.environ[mqtt.password_env]
+    if mqtt.password_file is None:
+        return None
+    try:
+        with mqtt.password_file.open(encoding="utf-8-sig") as file:
+            return file.readline(4096).rstrip("\r\n")
+    except OSError as error:
+        raise BrokerError(f"cannot read the password in {mqtt.password_file}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise BrokerError(f"the password in {mqtt.password_file} is not UTF-8 text") from None
+
+
+def tls_context(tls: Tls | None) -> ssl.SSLContext | None:
+    if tls is None:
+        return None
+    reading = f"the authority's certificate {tls.ca}"
+    try:
+        context = ssl.create_default_context(cafile=tls.ca)
+        if tls.certificate is not None:
+            reading = f"the certificate {tls.certificate} with its unencrypted key {tls.key or 'inside'}"
+            context.load_cert_chain(tls.certificate, tls.key, password="")  # never prompt
+    except OSError as error:
+        raise BrokerError(f"cannot use {reading}: {error.strerror}") from None
+    return context
+
+
+class Connection(aiomqtt.Client):
+    def drop(self) -> None:
+        """Closes the socket with no goodbye, so the will is sent. aiomqtt leaks it after a time-out."""
+        self._client._sock_close()
+        for future in (self._connected, self._disconnected):
+            if future.done() and not future.cancelled():
+                future.exception()  # else asyncio logs it as never retrieved
+
+    async def until_lost(self, work: Coroutine[Any, Any, T]) -> T:
+        """The result of `work`, unless the connection ends first."""
+        task = asyncio.create_task(work)
+        try:
+            await asyncio.wait((task, self._disconnected), return_when=asyncio.FIRST_COMPLETED)
+            if not task.done():
+                raise aiomqtt.MqttError("disconnected")
+            return task.result()
+        finally:
+            task.cancel()
+
+    async def listen(self, *topics: str) -> None:
+        granted = await self.subscribe([(topic, 1) for topic in topics])
+        for topic, code in zip(topics, granted, strict=False):
+            if getattr(code, "is_failure", False):
+                raise BrokerError(f"the broker does not let this account subscribe to {topic}")
+
+
+@asynccontextmanager
+async def connect(
+    mqtt: Mqtt, receive: Receiver, identifier: str, will: aiomqtt.Will | None = None
+) -> AsyncIterator[Connection]:
+    """Every failure, then or later, is a BrokerError. Secrets are read anew, so they can be rotated."""
+
+    class Handover(asyncio.Queue[aiomqtt.Message]):
+        """aiomqtt's own queue either grows without end or drops the newest message, which may be an `off`."""
+
+        def put_nowait(self, message: aiomqtt.Message) -> None:
+            receive(message.topic.value, message.payload, message.retain)
+
+    password, context = await asyncio.to_thread(lambda: (read_password(mqtt), tls_context(mqtt.tls)))
+    connection = Connection(
+        *mqtt.address,
+        identifier=identifier,
+        username=mqtt.username,
+        password=password,
+        tls_context=context,
+        will=will,
+        clean_session=True,  # commands sent while the station is away must not wait for its return
+        keepalive=KEEPALIVE,
+        timeout=TIMEOUT,
+        queue_type=Handover,
+        logger=_QUIET,
+        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+    )
+    connected = False
+    try:
+        await connection.__aenter__()
+        connected = True
+        yield connection
+        await connection.__aexit__(None, None, None)  # only a clean end says goodbye
+    except aiomqtt.MqttError as error:
+        raise BrokerError(_explain(error, mqtt, connected)) from None
+    finally:
+        try:
+            await asyncio.sleep(0)  # aiomqtt may have a callback on its way for this socket
+        finally:
+            connection.drop()
+
+
+def _explain(error: aiomqtt.MqttError, mqtt: Mqtt, connected: bool) -> str:
+    broker = "the broker at {}:{}".format(*mqtt.address)
+    if isinstance(error, MqttConnectError):
+        if getattr(error.rc, "value", None) not in (_BAD_PASSWORD, _NOT_AUTHORISED):
+            return f"{broker} refused the connection: {error.rc}"
+        if mqtt.username is None:
+            return f"{broker} refused the login: not authorised without a user name and password"
+        return f"{broker} refused the login of {mqtt.username!r}: wrong user name or password"
+    if connected:
+        return f"{broker} {'stopped answering' if 'timed out' in str(error) else 'closed the connection'}"
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        return f"the certificate of {broker} is not trusted; check the authority and the host name: {error}"
+    if "Operation timed out" in str(error):
+        wish = "a client certificate" if mqtt.tls else "TLS"
+        return f"{broker} took the connection but did not answer: it may be hung, or want {wish}"
+    return f"cannot reach {broker}: {error}"

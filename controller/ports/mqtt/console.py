@@ -1,0 +1,112 @@
+"""The operator's end of the MQTT interface: read the state, follow events, send a command."""
+
+import asyncio
+import json
+import time
+import uuid
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from datetime import datetime
+from typing import Any
+
+from controller.core.commands import Command
+from controller.ports.mqtt import topics
+from controller.ports.mqtt.connection import Connection, connect
+from controller.ports.state import Json, encode
+from controller.station.services import Mqtt
+
+_FRESH = 3.0  # seconds by which a retained state may be overdue
+
+
+class NoAnswerError(Exception):
+    """`state` is the last that the broker kept, if it was asked for and there is one."""
+
+    def __init__(self, message: str, state: Json | None = None) -> None:
+        super().__init__(message)
+        self.state = state
+
+
+@asynccontextmanager
+async def open_console(name: str, mqtt: Mqtt) -> AsyncIterator["Console"]:
+    """Raises BrokerError. Its client id is its own, so it never evicts the service."""
+    prefix = topics.prefix(name)
+    inbox: asyncio.Queue[tuple[str, Any, bool]] = asyncio.Queue()
+
+    def receive(topic: str, payload: bytes, retained: bool) -> None:
+        with suppress(ValueError, RecursionError):  # what is not JSON is not the station's
+            inbox.put_nowait((topic.removeprefix(prefix), json.loads(payload), retained))
+
+    async with connect(mqtt, receive, f"dutypoint-ctl-{uuid.uuid4().hex[:9]}") as connection:
+        yield Console(name, mqtt, connection, inbox)
+
+
+class Console:
+    def __init__(
+        self, name: str, mqtt: Mqtt, connection: Connection, inbox: asyncio.Queue[tuple[str, Any, bool]]
+    ) -> None:
+        self._name, self._mqtt, self._connection, self._inbox = name, mqtt, connection, inbox
+        self._prefix = topics.prefix(name)
+
+    async def state(self, patience: float) -> Json:
+        """A retained state counts only while the station is online and the state is recent."""
+        await self._listen(topics.STATE, topics.ONLINE)
+        kept, online = None, None
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience):
+                while online is not False:
+                    topic, document, retained = await self._next()
+                    if topic == topics.ONLINE:
+                        online = document is True
+                    elif topic == topics.STATE and isinstance(document, dict) and "pumps" in document:
+                        kept = document
+                        if not retained:
+                            return document
+                    if online and kept and self._is_recent(kept):
+                        return kept
+        if online is False:
+            raise NoAnswerError(f"{self._name} is offline", kept)
+        raise NoAnswerError(f"no answer from {self._name} in {patience:g} s", kept)
+
+    async def send(self, command: Command, patience: float) -> Json:
+        """Returns the reply."""
+        await self._listen(topics.REPLY, topics.ONLINE)
+        identifier = uuid.uuid4().hex
+        payload = encode({"value": command.value, "id": identifier, "by": command.by})
+        await self._connection.publish(
+            self._prefix + topics.command(command.action, command.target), payload, 1
+        )
+        doubt = "is the service running, and may this account send that? A broker drops it silently if not"
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience) as limit:
+                while True:
+                    topic, document, _ = await self._next()
+                    if (
+                        topic == topics.REPLY
+                        and isinstance(document, dict)
+                        and document.get("id") == identifier
+                    ):
+                        return document
+                    if topic == topics.ONLINE and document is False:
+                        doubt = "it is offline"
+                        limit.reschedule(min(limit.when() or 0, asyncio.get_running_loop().time() + 2))
+        raise NoAnswerError(f"no answer from {self._name}: {doubt}")
+
+    async def events(self) -> AsyncIterator[Json]:
+        """For ever. The station's going and coming are among them."""
+        await self._listen(topics.EVENT, topics.ONLINE)
+        while True:
+            topic, document, _ = await self._next()
+            if topic == topics.EVENT and isinstance(document, dict):
+                yield document
+            elif topic == topics.ONLINE:
+                yield {"kind": "note", "message": f"{self._name} is {'online' if document else 'offline'}"}
+
+    async def _listen(self, *names: str) -> None:
+        await self._connection.listen(*(self._prefix + name for name in names))
+
+    async def _next(self) -> tuple[str, Any, bool]:
+        return await self._connection.until_lost(self._inbox.get())
+
+    def _is_recent(self, state: Json) -> bool:
+        age = time.time() - datetime.fromisoformat(state["time"]).timestamp()
+        return abs(age) < self._mqtt.state_every + _FRESH

@@ -1,0 +1,81 @@
+"""The service's link to its broker: it empties the outbox, passes commands on, and reconnects for ever."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+import aiomqtt
+
+from controller.ports.mqtt import topics
+from controller.ports.mqtt.connection import BrokerError, Connection, Receiver, connect, travels_in_clear
+from controller.ports.mqtt.outbox import Letter, Outbox
+from controller.station.services import Mqtt
+
+log = logging.getLogger(__name__)
+
+FIRST_RETRY, LONGEST_RETRY = 0.5, 5.0  # seconds
+
+
+class Link:
+    """`report` is told None on connecting, and the reason on each failure."""
+
+    def __init__(
+        self, name: str, mqtt: Mqtt, outbox: Outbox, receive: Receiver, report: Callable[[str | None], None]
+    ) -> None:
+        self._mqtt, self._outbox, self._receive, self._report = mqtt, outbox, receive, report
+        self._prefix = topics.prefix(name)
+        self._identifier = mqtt.client_id or f"dutypoint-{name}"
+        self._failure: str | None = None
+
+    async def run(self) -> None:
+        """Returns once the outbox is closed and empty."""
+        if travels_in_clear(self._mqtt):
+            log.warning(
+                "the broker at %s is off this machine and is reached in the clear, without TLS: anyone on "
+                "the way can read passwords and forge commands. Set mqtt.tls.",
+                self._mqtt.host,
+            )
+        loop, pause = asyncio.get_running_loop(), FIRST_RETRY
+        while not self._outbox.closed:
+            began = loop.time()
+            try:
+                await self._session()
+                return
+            except BrokerError as error:
+                if str(error) != self._failure:
+                    log.warning("%s. Control goes on, without commands.", error)
+                self._failure = str(error)
+                self._report(self._failure)
+            # Two clients with one id evict each other, so a short connection does not count as a good one.
+            pause = FIRST_RETRY if loop.time() - began > 30 else min(2 * pause, LONGEST_RETRY)
+            await asyncio.sleep(pause)
+
+    async def _session(self) -> None:
+        will = aiomqtt.Will(self._prefix + topics.ONLINE, b"false", qos=1, retain=True)
+        async with connect(self._mqtt, self._deliver, self._identifier, will) as connection:
+            await connection.listen(self._prefix + topics.COMMANDS)
+            await self._publish(connection, Letter(topics.ONLINE, b"true", retain=True))
+            log.info("connected to the broker at %s:%d", *self._mqtt.address)
+            self._failure = None
+            self._report(None)
+            self._outbox.repeat_state()
+            await connection.until_lost(self._empty_outbox(connection))
+
+    def _deliver(self, topic: str, payload: bytes, retained: bool) -> None:
+        if topic.split("/")[:3] == (self._prefix + topics.COMMANDS).split("/")[:3]:  # amqtt sends strays
+            self._receive(topic, payload, retained)
+
+    async def _empty_outbox(self, connection: Connection) -> None:
+        while (letters := self._outbox.take()) or not self._outbox.closed:
+            if not letters:
+                await self._outbox.filled.wait()
+                continue
+            try:
+                await asyncio.gather(*(self._publish(connection, letter) for letter in letters))
+            except BaseException:
+                self._outbox.put_back(letters)
+                raise
+        await self._publish(connection, Letter(topics.ONLINE, b"false", retain=True))
+
+    async def _publish(self, connection: Connection, letter: Letter) -> None:
+        await connection.publish(self._prefix + letter.topic, letter.payload, letter.qos, letter.retain)

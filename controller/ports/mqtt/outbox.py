@@ -1,0 +1,72 @@
+"""What waits to be published. It is bounded, so a lost or slow broker costs messages and not memory."""
+
+import asyncio
+from collections import deque
+from typing import NamedTuple
+
+from controller.ports.mqtt import topics
+from controller.ports.snapshot import Snapshot
+from controller.ports.state import Json, encode, state_json
+
+MAX_NEWS = 500
+MAX_REFUSALS = 2000
+BATCH = 16  # under the 20 that brokers let be in flight
+
+
+class Letter(NamedTuple):
+    topic: str  # under the station's prefix
+    payload: bytes
+    qos: int = 1
+    retain: bool = False
+
+
+class Outbox:
+    """The newest state goes first, so whoever has a reply finds the state already changed."""
+
+    def __init__(self) -> None:
+        self.filled = asyncio.Event()
+        self.closed = False
+        self._snapshot: Snapshot | None = None
+        self._state_due = False
+        self._news: deque[Letter] = deque(maxlen=MAX_NEWS)
+        self._refusals: deque[Letter] = deque(maxlen=MAX_REFUSALS)
+
+    def show(self, snapshot: Snapshot, publish: bool) -> None:
+        self._snapshot = snapshot
+        if publish:
+            self.repeat_state()
+
+    def repeat_state(self) -> None:
+        self._state_due = True
+        self.filled.set()
+
+    def post(self, topic: str, document: Json) -> None:
+        self._news.append(Letter(topic, encode(document)))
+        self.filled.set()
+
+    def post_refusal(self, reply: Json) -> None:
+        """Refusals queue apart: a flood of them must not push out or hold up anything else."""
+        self._refusals.append(Letter(topics.REPLY, encode(reply), qos=0))
+        self.filled.set()
+
+    def close(self) -> None:
+        """The service is stopping: what is here is the last."""
+        self.closed = True
+        self.filled.set()
+
+    def take(self) -> list[Letter]:
+        letters = []
+        if self._state_due and self._snapshot is not None:
+            letters.append(Letter(topics.STATE, encode(state_json(self._snapshot)), retain=True))
+            self._state_due = False
+        for queue in (self._news, self._refusals):
+            while queue and len(letters) < BATCH:
+                letters.append(queue.popleft())
+        if not letters:
+            self.filled.clear()
+        return letters
+
+    def put_back(self, letters: list[Letter]) -> None:
+        """Events and confirmations that may not have arrived go again on the next connection."""
+        again = [letter for letter in letters if letter.qos and not letter.retain]
+        self._news = deque([*again, *self._news], maxlen=MAX_NEWS)

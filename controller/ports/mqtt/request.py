@@ -1,0 +1,146 @@
+"""A message on a command topic, read as a command or as the reason why it is none."""
+
+import json
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from controller.core.commands import Action, Command
+from controller.ports.mqtt.topics import TARGETS, command
+from controller.ports.state import Json, timestamp
+from controller.station.errors import did_you_mean
+
+MAX_PAYLOAD = 1024  # bytes
+MAX_TOPIC = 256  # characters
+MAX_TEXT = 128  # characters of a value, an id or a name
+
+_KEYS = ("value", "unit", "id", "by", "expires")
+_YEAR_5000 = 9.6e10  # a Unix time beyond it is in milliseconds
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """Holds a `command`, or else an `error`."""
+
+    topic: str
+    id: str | int | None = None
+    by: str | None = None
+    command: Command | None = None
+    error: str | None = None
+
+    def reply(self, ok: bool, **rest: Any) -> Json:
+        return {"id": self.id, "topic": self.topic, "ok": ok, **rest}
+
+
+def read_request(topic: str, payload: bytes, retained: bool, now: float) -> Request:
+    """`now` is Unix time. A refusal keeps the id and the sender wherever they can be read."""
+    identifier = by = None
+    try:
+        fields = _fields(payload)
+        identifier = _identifier(fields.get("id"))
+        by = None if fields.get("by") is None else _text("`by`", fields["by"])
+        if retained:
+            raise ValueError(
+                "a retained command is never carried out: clear it from the broker, and send without retain"
+            )
+        action, target = _address(topic)
+        for key in fields.keys() - _KEYS:
+            raise ValueError(f"unknown key {key[:40]!r}{did_you_mean(key, _KEYS)}")
+        _check_expiry(fields.get("expires"), now)
+        value = "" if action in ("reset", "ack") else _value(fields)
+    except ValueError as error:
+        return Request(topic[:MAX_TOPIC], identifier, by, error=str(error))
+    return Request(topic, identifier, by, Command(action, target, value, by))
+
+
+def _address(topic: str) -> tuple[Action, str]:
+    if len(topic) > MAX_TOPIC:
+        raise ValueError(f"the topic is longer than {MAX_TOPIC} characters")
+    match topic.split("/")[3:]:
+        case [word, target] if target and target.isprintable():
+            for action in TARGETS:
+                if action == word:
+                    return action, target
+    known = ", ".join(command(action, target) for action, target in TARGETS.items())
+    raise ValueError(f"no such command; use {known}")
+
+
+def _fields(payload: bytes) -> Json:
+    if len(payload) > MAX_PAYLOAD:
+        raise ValueError(f"the payload is too large: {len(payload)} bytes, and the limit is {MAX_PAYLOAD}")
+    try:
+        text = payload.decode("utf-8-sig").strip()
+    except UnicodeDecodeError:
+        raise ValueError("the payload is not UTF-8 text") from None
+    if not text.startswith(("{", "[", '"')):
+        return {"value": text}
+    try:
+        document = json.loads(text, object_pairs_hook=_without_twins)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"the payload is broken JSON: {error}") from None
+    except RecursionError:
+        raise ValueError("the payload is JSON nested too deeply") from None
+    if isinstance(document, list):
+        raise ValueError("the payload is a JSON list; send plain text, or an object with `value`")
+    return document if isinstance(document, dict) else {"value": document}
+
+
+def _without_twins(pairs: list[tuple[str, Any]]) -> Json:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        raise ValueError("the JSON gives a key twice")
+    return fields
+
+
+def _identifier(given: Any) -> str | int | None:
+    if given is None or (type(given) is int and abs(given) < 10**MAX_TEXT):
+        return given
+    return _text("`id`", given)
+
+
+def _text(what: str, given: Any) -> str:
+    if not isinstance(given, str):
+        raise ValueError(f"{what} must be text")
+    if len(given) > MAX_TEXT:
+        raise ValueError(f"{what} is longer than {MAX_TEXT} characters")
+    if not all(word.isprintable() for word in given.split()) or len(given.splitlines()) > 1:
+        raise ValueError(f"{what} must be one line of printable text")
+    return given
+
+
+def _value(fields: Json) -> str:
+    """As an operator would type it. A quantity copied from `state` is accepted as it stands."""
+    value, unit = fields.get("value"), fields.get("unit")
+    if isinstance(value, dict) and unit is None and value.keys() <= {"value", "unit", "min", "max"}:
+        value, unit = value.get("value"), value.get("unit")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError("`value` is not a finite number")
+    if isinstance(value, bool | list | dict):
+        raise ValueError('`value` must be a number, text, or {"value": 45, "unit": "psi"}')
+    words = [_text("the value", "" if value is None else str(value))]
+    if unit is not None:
+        words.append(_text("`unit`", unit))
+    return " ".join(" ".join(words).split())
+
+
+def _check_expiry(given: Any, now: float) -> None:
+    if given is not None and (expires := _moment(given)) <= now:
+        raise ValueError(
+            f"the command expired at {timestamp(expires)}; it is {timestamp(now)} at the station"
+        )
+
+
+def _moment(given: Any) -> float:
+    moment = given
+    if isinstance(given, str):
+        try:
+            parsed = datetime.fromisoformat(given)
+            moment = parsed.timestamp() if parsed.tzinfo else None
+        except ValueError:
+            moment = None
+    if type(moment) not in (int, float) or not 0 <= moment < _YEAR_5000:
+        raise ValueError(
+            "`expires` must be Unix seconds, or a time with its zone such as 2030-01-31T12:00:00Z"
+        )
+    return float(moment)

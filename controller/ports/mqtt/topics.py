@@ -1,0 +1,26 @@
+"""The topics under dutypoint/NAME/."""
+
+from controller.core.commands import Action
+
+ONLINE = "online"
+STATE = "state"
+EVENT = "event"
+REPLY = "reply"
+COMMANDS = "cmd/#"
+
+# What the last level of each command's topic names.
+TARGETS: dict[Action, str] = {
+    "set": "SETTING",
+    "mode": "PUMP",
+    "reset": "PUMP",
+    "ack": "ALARM",
+    "shelve": "ALARM",
+}
+
+
+def prefix(station_name: str) -> str:
+    return f"dutypoint/{station_name}/"
+
+
+def command(action: Action, target: str) -> str:
+    return f"cmd/{action}/{target}"

@@ -1,0 +1,203 @@
+"""A command's way from its topic to its reply: judged, stored, applied by a scan, journalled, answered."""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+from controller.core.commands import Command, Memory, Outcome
+from controller.core.scan import Controller
+from controller.core.signals import Event, Outputs
+from controller.ports.database import REMEMBERED_COMMANDS
+from controller.ports.mqtt import topics
+from controller.ports.mqtt.outbox import Outbox
+from controller.ports.mqtt.request import Request, read_request
+from controller.service.keeper import Keeper
+
+log = logging.getLogger(__name__)
+
+COMMAND_BURST, COMMAND_RATE = 50, 10.0  # for each action: at once, then a second
+REFUSAL_BURST, REFUSAL_RATE = 100, 0.1  # how many refusals are journalled; all are answered
+
+
+class Allowance:
+    """A token bucket."""
+
+    def __init__(self, burst: int, rate: float) -> None:
+        self._burst, self._rate = burst, rate
+        self._left, self._time = float(burst), time.monotonic()
+
+    def take(self) -> bool:
+        now = time.monotonic()
+        self._left, self._time = min(self._burst, self._left + (now - self._time) * self._rate), now
+        if self._left < 1:
+            return False
+        self._left -= 1
+        return True
+
+
+@dataclass(eq=False, slots=True)
+class Ticket:
+    """A command that has been accepted and is not yet answered."""
+
+    request: Request
+    command: Command
+    preview: Outcome
+    overtaken: bool = False  # by a later `off` for its pump
+    applied: asyncio.Future[Outcome] = field(default_factory=asyncio.Future)
+
+
+class Desk:
+    def __init__(
+        self,
+        controller: Controller,
+        keeper: Keeper,
+        outbox: Outbox,
+        record: Callable[[Event], None],
+        carried_out: Iterable[tuple[str, str]],
+        observing: bool,
+    ) -> None:
+        self.accepted = self.refused = 0
+        self._controller, self._keeper, self._outbox, self._record = controller, keeper, outbox, record
+        self._observing = observing
+        self._carried_out = deque(carried_out, maxlen=REMEMBERED_COMMANDS)  # topic and id
+        self._tickets: dict[Ticket, asyncio.Task[None]] = {}  # in order of arrival
+        self._due: list[Ticket] = []
+        self._allowances = {action: Allowance(COMMAND_BURST, COMMAND_RATE) for action in topics.TARGETS}
+        self._refusals = Allowance(REFUSAL_BURST, REFUSAL_RATE)
+        self._unrecorded = 0
+        self._closed = False
+
+    def receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        """Never waits. A flood passes through here, so what it refuses must stay cheap."""
+        request = read_request(topic, payload, retained, time.time())
+        if (command := request.command) is None:
+            self._refuse(request, request.error)
+        elif (outcome := self._judge(request, command)).ok:
+            self._accept(Ticket(request, command, outcome))
+        else:
+            self._refuse(request, outcome.error)
+
+    def due(self) -> list[Command]:
+        """For the scan that is about to run."""
+        return [ticket.command for ticket in self._due]
+
+    def scanned(self, outputs: Outputs) -> list[Event]:
+        """Takes the outcomes of `due`. Returns the scan's events, each command's with its topic and id."""
+        due, self._due = self._due, []
+        done = []
+        for ticket, outcome in zip(due, outputs.outcomes, strict=True):
+            ticket.applied.set_result(outcome)
+            if outcome.ok:
+                done.append(ticket.request)
+        events = [
+            _traced(event, done.pop(0)) if event.kind == "command" and done else event
+            for event in outputs.events
+        ]
+        if self._unrecorded and self._refusals.take():
+            events.append(Event("refusal", "", f"{self._unrecorded} more commands were refused"))
+            self._unrecorded = 0
+        return events
+
+    def promised(self) -> Memory:
+        """What is stored for commands that the scan has yet to apply. No save may undo it."""
+        return {
+            key: value
+            for ticket in self._tickets
+            if not (ticket.overtaken or ticket.applied.done())
+            for key, value in ticket.preview.remember.items()
+        }
+
+    async def close(self) -> None:
+        """Takes no more commands, and sees through those in hand."""
+        self._closed = True
+        await asyncio.gather(*self._tickets.values())
+
+    def _judge(self, request: Request, command: Command) -> Outcome:
+        if self._closed:
+            return Outcome("the service is stopping")
+        if self._is_repeat(request):
+            return Outcome(f"a repeated command does nothing: id {request.id!r} was already accepted")
+        if self._allowances[command.action].take():
+            return self._preview(command)
+        too_many = f"too many commands: the rate limit is {COMMAND_RATE:g} a second for each action"
+        if command.action != "mode" or not (outcome := self._preview(command)).stops_pump:
+            return Outcome(too_many)
+        earlier = self._mode_tickets(command.target)
+        if earlier and earlier[-1].preview.stops_pump:
+            return Outcome(f"{too_many}; an earlier `off` for this pump is being carried out")
+        return outcome
+
+    def _is_repeat(self, request: Request) -> bool:
+        if request.id is None:
+            return False
+        key = _key(request)
+        return key in self._carried_out or any(_key(ticket.request) == key for ticket in self._tickets)
+
+    def _preview(self, command: Command) -> Outcome:
+        try:
+            return self._controller.preview(command)
+        except Exception:  # a preview changes nothing, so a fault in it need not stop the station
+            log.exception("cannot judge %s", command)
+            return Outcome("an internal error, which the service has logged; nothing was changed")
+
+    def _mode_tickets(self, pump: str) -> list[Ticket]:
+        return [t for t in self._tickets if t.command.action == "mode" and t.command.target == pump]
+
+    def _accept(self, ticket: Ticket) -> None:
+        if ticket.preview.stops_pump:
+            # An `off` does not wait for the disk, so it passes whatever does. None of that may undo it.
+            for earlier in self._mode_tickets(ticket.command.target):
+                earlier.overtaken = earlier not in self._due and not earlier.applied.done()
+            self._due.append(ticket)
+        self._tickets[ticket] = task = asyncio.create_task(self._carry_out(ticket))
+        task.add_done_callback(lambda _: self._tickets.pop(ticket))
+
+    async def _carry_out(self, ticket: Ticket) -> None:
+        request, is_off = ticket.request, ticket.preview.stops_pump
+        if not is_off:
+            if failure := await self._keeper.save():
+                return self._refuse(request, f"the command cannot be stored, so nothing changed: {failure}")
+            if ticket.overtaken:
+                return self._refuse(request, "a later `off` for this pump came first")
+            self._due.append(ticket)
+        outcome = await ticket.applied
+        failure = await self._keeper.save()  # now with its journal entry
+        if not outcome.ok:
+            return self._refuse(request, outcome.error)
+        stored_first = not is_off and bool(ticket.preview.remember)
+        return self._confirm(request, outcome, None if stored_first else failure)
+
+    def _confirm(self, request: Request, outcome: Outcome, failure: str | None) -> None:
+        self.accepted += 1
+        if request.id is not None:
+            self._carried_out.append(_key(request))
+        reply = request.reply(True, value=outcome.value, stored=failure is None)
+        warnings = []
+        if failure:
+            warnings.append(f"in force, but not stored, so it will not last past a restart: {failure}")
+        if self._observing:
+            warnings.append("the service only observes: no pump is started, stopped or changed")
+        self._outbox.post(topics.REPLY, reply | {"warning": ". ".join(warnings)} if warnings else reply)
+
+    def _refuse(self, request: Request, error: str | None) -> None:
+        self.refused += 1
+        self._outbox.post_refusal(request.reply(False, error=error))
+        if not self._refusals.take():
+            self._unrecorded += 1
+            return
+        command = request.command
+        details = {"value": command.value if command else None, "by": request.by, "error": error}
+        message = f"refused {request.topic!r}: {error}"
+        self._record(_traced(Event("refusal", command.target if command else "", message, details), request))
+
+
+def _key(request: Request) -> tuple[str, str]:
+    return request.topic, str(request.id)
+
+
+def _traced(event: Event, request: Request) -> Event:
+    identifier = None if request.id is None else str(request.id)
+    return replace(event, details=event.details | {"topic": request.topic, "id": identifier})

@@ -1,0 +1,167 @@
+"""The service: scan on the beat, and tell the store, the broker and the page without waiting for them."""
+
+import asyncio
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import aclosing
+
+from controller.core.commands import Command, Memory
+from controller.core.scan import Controller
+from controller.core.signals import Event
+from controller.field.fieldbus import Field
+from controller.ports.mqtt import topics
+from controller.ports.mqtt.outbox import Outbox
+from controller.ports.snapshot import BrokerHealth, Entry, LinkHealth, Snapshot
+from controller.ports.state import event_json
+from controller.ports.store import Store
+from controller.service import ports, systemd
+from controller.service.desk import Desk
+from controller.service.keeper import Keeper
+from controller.service.pace import Pace
+from controller.station.model import Station
+
+log = logging.getLogger(__name__)
+
+SNAPSHOT_EVERY = 1.0  # seconds
+RECENT_EVENTS = 30
+STOPPING_TIME = 60.0  # seconds allowed for pumps to stop; systemd allows a service 90
+FAREWELL = 1.0  # seconds allowed for the last messages
+
+
+class Service:
+    """Runs one station on an open store. `latest` is its newest snapshot."""
+
+    def __init__(self, station: Station, store: Store, observe: bool = False) -> None:
+        self.latest: Snapshot | None = None
+        self._station, self._store, self._observe = station, store, observe
+        self._controller = Controller(station, store.contents.memory or None, observe=observe)
+        self._field = Field(station, observe=observe)
+        self._pace = Pace(station.control.scan)
+        self._outbox = Outbox()
+        self._keeper = Keeper(store, self._memory, station.service.save_every)
+        self._desk = Desk(
+            self._controller, self._keeper, self._outbox, self._record, store.contents.commands, observe
+        )
+        self._recent: deque[Entry] = deque(maxlen=RECENT_EVENTS)
+        self._connected = False
+        self._broker_error: str | None = None
+        self._published = -math.inf
+        self._final_memory: Memory | None = None
+
+    async def run(self, stop: asyncio.Event, started: Callable[[], None] = lambda: None) -> None:
+        """Until `stop` is set, or the scan raises. `started` is called after the first drive write."""
+        async with self._field, asyncio.TaskGroup() as tasks:
+            await self._field.first_readings()
+            self._record(
+                Event("note", "", f"the service started {'observing' if self._observe else 'control'}")
+            )
+            scanning = tasks.create_task(self._scan_on_the_beat())
+            keeping = tasks.create_task(self._keeper.run())
+            await asyncio.sleep(0)  # the first scan
+            await self._field.flush()
+            systemd.notify("READY=1")
+            broker = tasks.create_task(
+                ports.keep_broker(self._station, self._outbox, self._desk.receive, self._broker_changed)
+            )
+            page = tasks.create_task(ports.keep_page(self._station, lambda: self.latest))
+            started()
+
+            await stop.wait()
+            systemd.notify("STOPPING=1")
+            await self._desk.close()
+            scanning.cancel()
+            await self._leave_pumps()
+            self._outbox.close()
+            await asyncio.wait([broker], timeout=FAREWELL if self._connected else 0)
+            for task in (keeping, broker, page):
+                task.cancel()
+
+    async def _scan_on_the_beat(self) -> None:
+        async with aclosing(self._pace.beats()) as beats:
+            async for now in beats:
+                self._scan(now)
+                systemd.notify("WATCHDOG=1")
+
+    def _scan(self, now: float) -> None:
+        inputs = self._field.inputs()
+        inputs.conditions = self._conditions()
+        outputs = self._controller.scan(now, inputs, self._desk.due())
+        self._field.apply(outputs)
+        events = self._desk.scanned(outputs)
+        for event in events:
+            self._record(event)
+        self._show(now, at_once=bool(events or outputs.outcomes))
+
+    def _conditions(self) -> list[str]:
+        standing = {
+            "storage-failed": self._store.health.error,
+            "storage-corrupt": self._store.kept_aside,
+            "broker-lost": self._broker_error,
+        }
+        return [alarm for alarm, cause in standing.items() if cause]
+
+    def _memory(self) -> Memory:
+        if self._final_memory is not None:
+            return self._final_memory
+        return self._controller.memory() | self._desk.promised()
+
+    def _record(self, event: Event) -> None:
+        entry = Entry(time.time(), event)
+        log.log(logging.WARNING if event.kind in ("alarm", "refusal") else logging.INFO, "%s", event.message)
+        self._recent.append(entry)
+        self._keeper.journal(entry)
+        self._outbox.post(topics.EVENT, event_json(entry))
+
+    def _broker_changed(self, error: str | None) -> None:
+        self._connected, self._broker_error = error is None, error
+
+    def _show(self, now: float, at_once: bool) -> None:
+        soon = now + self._station.control.scan / 2  # so that jitter does not put it off for a whole scan
+        if not at_once and self.latest is not None and soon < self.latest.taken + SNAPSHOT_EVERY:
+            return
+        self.latest = self._snapshot(now)
+        if (mqtt := self._station.mqtt) is not None:
+            publish = at_once or soon >= self._published + mqtt.state_every
+            self._outbox.show(self.latest, publish)
+            self._published = now if publish else self._published
+
+    def _snapshot(self, now: float) -> Snapshot:
+        broker = BrokerHealth(self._connected, self._broker_error, self._desk.accepted, self._desk.refused)
+        return Snapshot(
+            station=self._station,
+            status=self._controller.status(),
+            time=time.time(),
+            taken=now,
+            scan=self._pace.health,
+            links=tuple(
+                LinkHealth(it.bus, it.unit, it.up, it.requests, it.errors, it.round_trip, it.problem or None)
+                for it in self._field.links()
+            ),
+            broker=broker if self._station.mqtt else None,
+            store=self._store.health,
+            recent=tuple(self._recent),
+        )
+
+    async def _leave_pumps(self) -> None:
+        stopping = self._station.service.on_stop == "stop" and not self._observe
+        self._final_memory = self._memory()  # the `off` below is not the operator's, and must not last
+        conduct = "stops the pumps" if stopping else "leaves the pumps as they are"
+        self._record(Event("note", "", f"the service ends, and {conduct}"))
+        await asyncio.gather(self._keeper.save(), self._stop_pumps() if stopping else self._field.flush())
+
+    async def _stop_pumps(self) -> None:
+        """Through the scan, so that valves close first and the protective stops still act."""
+        commands = [Command("mode", pump, "off") for pump in self._station.pumps]
+        deadline = time.monotonic() + STOPPING_TIME
+        while (now := time.monotonic()) < deadline:
+            outputs = self._controller.scan(now, self._field.inputs(), commands)
+            self._field.apply(outputs)
+            await self._field.flush()
+            if not any(drive.run for drive in outputs.drives.values()):
+                return
+            commands = []
+            systemd.notify("WATCHDOG=1")
+            await asyncio.sleep(self._station.control.scan)

@@ -1,0 +1,168 @@
+"""dutypoint ctl"""
+
+import asyncio
+import getpass
+import json
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import rich.console
+import typer
+
+from controller.core.commands import Command
+from controller.ports.mqtt.connection import BrokerError, travels_in_clear
+from controller.ports.mqtt.console import Console, NoAnswerError, open_console
+from controller.ports.mqtt.topics import TARGETS
+from controller.station.errors import InputError, Mistake, did_you_mean
+from controller.station.load import load_station
+from controller.station.services import Mqtt, Tls, split_address
+from dutypoint.station_view import amount, event_line, printable, state_panel
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+PASSWORD_VARIABLE = "DUTYPOINT_PASSWORD"
+
+
+def _file(description: str) -> Any:
+    return typer.Option(metavar="FILE", exists=True, dir_okay=False, help=description)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # so that "-5" is a value
+def ctl(
+    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    words: Annotated[list[str] | None, typer.Argument(metavar="ACTION...", help="As listed above.")] = None,
+    broker: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="In place of the file's.")] = None,
+    username: Annotated[
+        str | None, typer.Option(envvar="DUTYPOINT_USERNAME", help="Your account at the broker.")
+    ] = None,
+    password_file: Annotated[Path | None, _file(f"Holds your password; else ${PASSWORD_VARIABLE}.")] = None,
+    ca: Annotated[Path | None, _file("Signs the broker's certificate, in place of the file's.")] = None,
+    certificate: Annotated[Path | None, _file("Your client certificate.")] = None,
+    key: Annotated[Path | None, _file("Its key.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="NAME", help="For the journal; else user@host.")] = None,
+    timeout: Annotated[float, typer.Option(min=0.1, max=3600, help="Seconds to wait for an answer.")] = 10.0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print what the station sent.")] = False,
+) -> None:
+    """Show status and send operator commands, over MQTT. Exits with 1 on a refusal or no answer.
+
+    \b
+      status                   the station now
+      events                   follow its events, until Ctrl-C
+      set SETTING VALUE        set working_pressure 45 psi
+      mode PUMP MODE           auto, off, or a speed for hand: mode P1 80 % for 30 min
+      reset PUMP               clear a trip or a lock-out
+      ack ALARM                acknowledge an alarm by its id, or `all`
+      shelve ALARM [DURATION]  for an hour if not given; `0 s` brings it back
+    """
+    wish = _wish(words or ["status"], by or _sender(username))
+    station = load_station(station_file)
+    if station.mqtt is None and broker is None:
+        raise InputError(Mistake(str(station_file), None, "mqtt", "is missing; add it, or give --broker"))
+    mqtt = _own_login(station.mqtt, broker, username, password_file, ca, certificate, key)
+    if travels_in_clear(mqtt):
+        print(f"warning: {mqtt.host} is reached in the clear, without TLS", file=sys.stderr)
+    try:
+        failure = asyncio.run(_converse(station.name, mqtt, wish, timeout + station.control.scan, as_json))
+    except KeyboardInterrupt:
+        raise typer.Exit(0 if wish == "events" else 1) from None
+    if failure:
+        print(printable(failure), file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def _wish(words: list[str], by: str) -> Command | str:
+    verb, *rest = words
+    for word in words:
+        if word.startswith("--"):
+            raise typer.BadParameter(f"no such option: {word}")
+    if verb in ("status", "events"):
+        if rest:
+            raise typer.BadParameter(f"`{verb}` takes nothing more")
+        return verb
+    action = next((action for action in TARGETS if action == verb), None)
+    if action is None:
+        raise typer.BadParameter(f"no action {verb!r}{did_you_mean(verb, ['status', 'events', *TARGETS])}")
+    needs_value = action in ("set", "mode")
+    if len(rest) < 1 + needs_value or (action in ("reset", "ack") and len(rest) > 1):
+        raise typer.BadParameter(f"use: {action} {TARGETS[action]}{' VALUE' if needs_value else ''}")
+    target = rest[0]
+    if not 0 < len(target) < 200 or not target.isprintable() or set(target) & set("#+/"):
+        raise typer.BadParameter(f"{target[:60]!r} cannot be a name: it goes into a topic, so no #, + or /")
+    return Command(action, target, " ".join(rest[1:]), by)
+
+
+def _sender(username: str | None) -> str:
+    try:
+        user = username or getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        user = str(os.getuid())
+    return f"{user}@{socket.gethostname()}"
+
+
+def _own_login(
+    mqtt: Mqtt | None,
+    broker: str | None,
+    username: str | None,
+    password_file: Path | None,
+    ca: Path | None,
+    certificate: Path | None,
+    key: Path | None,
+) -> Mqtt:
+    """The station's broker and its authority, but never the service's own password or certificate."""
+    if password_file and not username:
+        raise typer.BadParameter("--password-file needs --username")
+    if key and not certificate:
+        raise typer.BadParameter("--key needs --certificate")
+    mqtt = mqtt or Mqtt(host="localhost")
+    own = {
+        "username": username,
+        "password_file": password_file,
+        "password_env": PASSWORD_VARIABLE if not password_file and os.getenv(PASSWORD_VARIABLE) else None,
+    }
+    tls = None
+    if mqtt.tls or ca or certificate:
+        tls = Tls.model_construct(
+            ca=ca or (mqtt.tls.ca if mqtt.tls else None), certificate=certificate, key=key
+        )
+    try:
+        address = dict(zip(("host", "port"), split_address(broker), strict=True)) if broker else {}
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--broker") from None
+    return mqtt.model_copy(update={**own, **address, "tls": tls})
+
+
+async def _converse(name: str, mqtt: Mqtt, wish: Command | str, patience: float, as_json: bool) -> str | None:
+    """Returns what went wrong."""
+    try:
+        async with open_console(name, mqtt) as console:
+            if isinstance(wish, Command):
+                return await _command(console, wish, patience, as_json)
+            if wish == "events":
+                async for event in console.events():
+                    print(json.dumps(event) if as_json else event_line(event), flush=True)
+            state = await console.state(patience)
+    except (BrokerError, NoAnswerError) as error:
+        last = error.state if isinstance(error, NoAnswerError) else None
+        failure = f"{error}; its last state is from {last['time']}" if last else str(error)
+        if as_json:
+            print(json.dumps({"ok": False, "error": failure}))
+        return failure
+    if as_json:
+        print(json.dumps(state))
+    else:
+        rich.console.Console(width=None if sys.stdout.isatty() else 200).print(state_panel(state))
+    return None
+
+
+async def _command(console: Console, command: Command, patience: float, as_json: bool) -> str | None:
+    reply = await console.send(command, patience)
+    if as_json:
+        print(json.dumps(reply))
+    elif reply.get("ok"):
+        print(f"{command.target}: {amount(reply.get('value') or 'done')}")
+    if "warning" in reply:
+        print(f"warning: {printable(reply['warning'])}", file=sys.stderr)
+    return None if reply.get("ok") else f"refused: {reply.get('error')}"

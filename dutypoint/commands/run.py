@@ -1,0 +1,73 @@
+"""dutypoint run"""
+
+import asyncio
+import logging
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.field.checks import load_wired_station
+from controller.ports.store import StateInUseError, Store, default_directory
+from controller.service.logs import logging_to_stderr
+from controller.service.loop import Service
+from controller.station.model import Station
+
+app = typer.Typer(add_completion=False)
+log = logging.getLogger(__name__)
+
+
+@app.command()
+def run(
+    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    state_dir: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where settings, hours and the journal are kept.",
+            show_default="systemd's StateDirectory, or ~/.local/state/dutypoint/NAME",
+        ),
+    ] = None,
+    observe: Annotated[
+        bool, typer.Option("--observe", help="Write to no device; publish what would be done.")
+    ] = False,
+) -> None:
+    """Control a station, until SIGTERM or Ctrl-C."""
+    station = load_wired_station(station_file)
+    sys.setswitchinterval(
+        0.001
+    )  # the longest that an import or the review, in a thread, can keep a scan waiting
+    try:
+        with Store(state_dir or default_directory(station.name), observe) as store, logging_to_stderr():
+            log.info("station %s, with its state in %s", station.name, store.path)
+            try:
+                asyncio.run(_serve(station, store, observe))
+            except Exception:
+                log.critical("the service failed and must be restarted", exc_info=True)
+                raise typer.Exit(1) from None
+    except StateInUseError as error:
+        print(error, file=sys.stderr)
+        raise typer.Exit(1) from None
+
+
+async def _serve(station: Station, store: Store, observe: bool) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    reviewing = threading.Thread(target=_log_review, args=(station,), name="review", daemon=True)
+    await Service(station, store, observe).run(stop, started=reviewing.start)
+
+
+def _log_review(station: Station) -> None:
+    from dutypoint.review.design import review
+
+    findings = review(station).findings
+    for finding in findings:
+        log.log(
+            logging.ERROR if finding.severity == "error" else logging.WARNING, "design review: %s", finding
+        )
+    if not findings:
+        log.info("design review: no findings")

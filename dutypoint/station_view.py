@@ -1,0 +1,104 @@
+"""The `state` and `event` JSON for a terminal. Whatever came from a user or the network stays text."""
+
+from datetime import datetime
+from typing import Any
+
+from rich import box
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+
+from controller.ports.state import Json
+from dutypoint.display import rounded
+
+_REGIONS = {"por": "POR", "aor": "AOR", "outside": "outside"}
+_ABNORMAL = ("tripped", "locked out", "local", "no link")
+
+
+def printable(text: Any) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
+def amount(quantity: Any) -> str:
+    """A quantity, or the word that a reply gives in place of one."""
+    if not isinstance(quantity, dict) or "value" not in quantity:
+        return "-" if quantity is None else printable(quantity)
+    if quantity["value"] is None:
+        return "-"
+    return printable(f"{rounded(quantity['value'])} {quantity['unit']}").strip()
+
+
+def clock(time: str) -> str:
+    return datetime.fromisoformat(time).astimezone().strftime("%H:%M:%S")
+
+
+def event_line(event: Json) -> str:
+    time = clock(event["time"]) if "time" in event else datetime.now().strftime("%H:%M:%S")
+    return printable(f"{time}  {event.get('kind', ''):<7}  {event.get('message', '')}")
+
+
+def state_line(state: Json) -> str:
+    running = [f"{name} {amount(pump['speed'])}" for name, pump in state["pumps"].items() if pump["running"]]
+    parts = [clock(state["time"]), *_figures(state), ", ".join(running) or "no pump running", state["reason"]]
+    return printable("  |  ".join(parts))
+
+
+def state_panel(state: Json) -> Group:
+    title = f"{state['station']} at {clock(state['time'])}{', observing only' if state['observing'] else ''}"
+    lines = [_text(title, "bold"), _text("   ".join(_figures(state))), _text(state["reason"])]
+    if action := state["next_action"]:
+        when = "" if action["seconds"] is None else f" in {action['seconds']:.0f} s"
+        if action["why"] not in state["reason"]:
+            lines.append(_text(f"Next: {action['what']}{when}: {action['why']}"))
+    settings = (
+        f"{name} {amount(setting)} ({rounded(setting['min'])} to {rounded(setting['max'])})"
+        for name, setting in state["settings"].items()
+    )
+    sensors = (
+        f"{name} {amount(sensor) if sensor['quality'] == 'good' else sensor['quality']}"
+        for name, sensor in state["sensors"].items()
+    )
+    return Group(
+        *lines,
+        _pump_table(state["pumps"]),
+        _text(f"Settings: {', '.join(settings)}"),
+        _text(f"Sensors: {', '.join(sensors) or 'none'}"),
+        *([_alarm(alarm) for alarm in state["alarms"]] or [_text("No alarms")]),
+    )
+
+
+def _text(words: str, style: str = "") -> Text:
+    return Text(printable(words), style)
+
+
+def _figures(state: Json) -> list[str]:
+    held = state["controlled"]
+    figures = [f"{held['name'].replace('_', ' ')} {amount(held['value'])} (set {amount(held['setpoint'])})"]
+    names = ("load", "power") if held["name"] == "flow" else ("load", "flow", "power")
+    return figures + [f"{name} {amount(state[name])}" for name in names if state[name]]
+
+
+def _pump_table(pumps: Json) -> Table:
+    table = Table("Pump", "Mode", "State", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in ("Speed", "Flow", "Power", "Of BEP", "Region"):
+        table.add_column(heading, justify="right")
+    for name, pump in pumps.items():
+        figures = [amount(pump[key]) for key in ("speed", "flow", "power", "bep_share")]
+        duty = [*figures, _REGIONS.get(pump["region"], "-")] if pump["running"] else []
+        state = pump["state"] if pump["role"] == "unavailable" else f"{pump['state']}, {pump['role']}"
+        style = "red" if pump["state"] in _ABNORMAL else "" if pump["running"] else "dim"
+        table.add_row(*map(_text, (name, pump["mode"], state, *duty)), style=style)
+    return table
+
+
+def _alarm(alarm: Json) -> Text:
+    marks = {
+        "cleared": not alarm["active"],
+        "acknowledged": alarm["acknowledged"],
+        "shelved": alarm["shelved_for"],
+    }
+    standing = ", ".join([alarm["priority"], *(mark for mark, applies in marks.items() if applies)])
+    style = "yellow" if any(marks.values()) else "bold red"
+    return _text(f"Alarm {alarm['id']} ({standing}): {alarm['message']}", style) + _text(
+        f"  {alarm['advice']}"
+    )
