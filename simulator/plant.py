@@ -217,8 +217,8 @@ class Plant:
     def _apply_events(self) -> None:
         timeline, layout = self._timeline, self.layout
         timeline.advance(self.time + 1e-6, self._target_of)
-        everywhere = {"power_cut": cut for cut in timeline.standing("power_cut")}
-        everywhere |= {"dry_run": loss for loss in timeline.standing("suction_loss")}
+        shared = {"power_cut": "power_cut", "suction_loss": "dry_run"}  # and what each is to one pump
+        everywhere = {shared[kind]: event for kind, event in timeline.faults(list(shared), "").items()}
         for name, pump in self.pumps.items():
             pump.suffer(timeline.faults(PUMP_FAULTS, name) | everywhere)
         for name, instrument in self._instruments.items():

@@ -22,7 +22,7 @@ _CLOG, _LEAK = 0.3, 0.15  # of BEP head, and of BEP flow
 
 
 class PlantPump(Feed):
-    """True state: `speed`, `flow`, `power` (electrical), `npsh_available`, `npsh_required`, `dry`, `drive`."""
+    """True state: `speed`, `flow`, `power` (electrical), `npsh_available`, `npsh_required` and `dry`."""
 
     def __init__(self, model: Pump, installed: InstalledPump, intake: float) -> None:
         curve = model.curve

@@ -1,0 +1,111 @@
+"""`dutypoint simulate`"""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from controller.station.errors import InputError, Mistake, did_you_mean
+from controller.station.load import load_station
+from controller.station.model import Station
+from controller.station.units import Dimension, parse
+from dutypoint import run_tables
+from dutypoint.outputs import claim_output
+from dutypoint.terminal import Terminal
+from simulator import runner
+from simulator.plant import Plant
+from simulator.rivals import RIVALS, rivals_for
+from simulator.scenario import load_scenario
+from simulator.trace import trace_row
+
+app = typer.Typer(add_completion=False)
+
+_OWN = "dutypoint"
+
+
+@app.command()
+def simulate(
+    station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    scenario_file: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    trace: Annotated[Path | None, typer.Option(help="Write the plant's true state to this CSV.")] = None,
+    trace_every: Annotated[str, typer.Option(help="Time between the trace's rows.")] = "10 s",
+    strategy: Annotated[str, typer.Option(help=f"Or a rival: {', '.join(RIVALS)}.")] = _OWN,
+) -> None:
+    """Run a station against a scenario in closed loop, as fast as it can."""
+    station = load_station(station_file)
+    scenario = load_scenario(scenario_file, station)
+    controller, period = _rival(strategy, station), _period(trace_every)
+    inputs = [station_file, scenario_file, *filter(None, [scenario.load_file])]
+    with ExitStack() as stack:
+        watches = []
+        if trace:
+            claim_output(trace, *inputs)
+            watches.append(stack.enter_context(_trace_file(trace, period)))
+        if sys.stderr.isatty():
+            watches.append(stack.enter_context(_progress_bar(scenario.duration)))
+        result = runner.simulate(station, scenario, controller, watches=watches)
+    summary = result.summary
+    if as_json:
+        print(json.dumps({"station": station.name, "strategy": strategy, **asdict(summary)}, indent=2))
+        return
+    terminal = Terminal()
+    terminal.line(f"{station.name}: {run_tables.span(summary.duration_s)} under {strategy}")
+    terminal.table(run_tables.figures(station, summary))
+    terminal.table(run_tables.pumps(summary))
+
+
+def _rival(strategy: str, station: Station) -> runner.Scanner | None:
+    fitting = [_OWN, *rivals_for(station)]
+    if strategy in fitting:
+        return RIVALS[strategy](station) if strategy in RIVALS else None
+    if strategy in RIVALS:
+        cause = f"{strategy} is for pumps in parallel under {RIVALS[strategy].mode} control"
+        cause += f"; this station can run {', '.join(fitting)}"
+    else:
+        cause = f"there is no strategy {strategy[:40]!r}{did_you_mean(strategy, fitting)}"
+    raise InputError(Mistake("--strategy", None, "", cause))
+
+
+def _period(text: str) -> float:
+    try:
+        period = parse(text, Dimension.TIME, "s")
+        if period < 0.01:
+            raise ValueError("give 0.01 s or more")
+    except ValueError as error:
+        raise InputError(Mistake("--trace-every", None, "", str(error))) from None
+    return period
+
+
+@contextmanager
+def _trace_file(path: Path, period: float) -> Iterator[runner.Watch]:
+    def write_row(plant: Plant) -> None:
+        row = trace_row(plant)
+        if plant.time == 0:
+            writer.writerow(row)
+        time, *values = row.values()
+        writer.writerow([f"{time:.12g}", *("" if value is None else f"{value:.7g}" for value in values)])
+
+    try:
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            yield runner.Watch(period, write_row)
+    except OSError as error:
+        raise InputError(Mistake(str(path), None, "", f"cannot be written: {error.strerror}")) from None
+
+
+@contextmanager
+def _progress_bar(duration: float) -> Iterator[runner.Watch]:
+    with Progress(console=Console(stderr=True), transient=True, refresh_per_second=4) as progress:
+        task = progress.add_task("Simulating", total=duration)
+        yield runner.Watch(
+            min(duration / 200, 3600), lambda plant: progress.update(task, completed=plant.time)
+        )
