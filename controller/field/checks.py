@@ -102,6 +102,7 @@ def _profile_faults(station: Station) -> Iterator[Fault]:
         if pump.drive is None:
             continue
         key, profile = ("pumps", name, "drive", "profile"), pump.drive.profile
+        rated = station.pump_models[pump.model].rated_frequency
         if names_a_file(profile) and not Path(profile).is_file():
             yield key, f"there is no file {profile}"
         elif not names_a_file(profile) and profile not in built_in_names():
@@ -109,9 +110,8 @@ def _profile_faults(station: Station) -> Iterator[Fault]:
                 key,
                 f"no built-in profile is named {profile[:60]!r}{did_you_mean(profile, built_in_names())}",
             )
-        elif load_profile(profile).works_in_hertz or pump.drive.full_scale:
-            if station.pump_models[pump.model].rated_frequency is None:
-                yield ("pump_models", pump.model), f"needs `rated_frequency`: {name}'s drive is set in hertz"
+        elif (load_profile(profile).works_in_hertz or pump.drive.full_scale) and not rated:
+            yield ("pump_models", pump.model), f"needs `rated_frequency`: {name}'s drive is set in hertz"
 
 
 def _watchdog_faults(station: Station) -> Iterator[Fault]:

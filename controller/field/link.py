@@ -86,10 +86,10 @@ class Link(asyncio.Protocol):
         self.last_heard = time.monotonic()
         self.answered = False
 
-    async def open(self, timeout: float) -> None:
+    async def open(self, reply_time: float) -> None:
         """Raises OSError."""
         if endpoint := self._bus.endpoint:
-            async with asyncio.timeout(max(_CONNECT_TIMEOUT, 2 * timeout)):
+            async with asyncio.timeout(max(_CONNECT_TIMEOUT, 2 * reply_time)):
                 self._transport, _ = await asyncio.get_running_loop().create_connection(
                     lambda: self, *endpoint
                 )

@@ -1,0 +1,1 @@
+"""The plant as Modbus devices, at the addresses of the station file."""

@@ -1,0 +1,68 @@
+"""One connection or serial line of the plant: requests in, replies out, as slow as the real line."""
+
+import asyncio
+import time
+from collections.abc import Mapping
+from typing import cast
+
+from controller.field.budget import wire_time
+from controller.field.framing import Frame, Framing
+from controller.station.wiring import Bus
+from simulator.modbus.device import SimulatedDevice
+
+_TURNAROUND = 0.005
+_FRAME_OVER = 0.1  # after this much silence, what is left of a broken frame is dropped
+
+
+class Line(asyncio.Protocol):
+    """A unit id that no device has gets no answer."""
+
+    def __init__(self, bus: Bus, devices: Mapping[int, SimulatedDevice], lines: set["Line"]) -> None:
+        self._bus, self._devices, self._lines = bus, devices, lines
+        self._framing = Framing(rtu=bus.tcp is None, serving=True)
+        self._heard = time.monotonic()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._lines.add(self)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._lines.discard(self)
+
+    def pause_writing(self) -> None:
+        self.close()  # a client that asks and never reads
+
+    def close(self) -> None:
+        self._lines.discard(self)
+        self._transport.abort()
+
+    def data_received(self, data: bytes) -> None:
+        now = time.monotonic()
+        if now - self._heard > _FRAME_OVER and not self._bus.tcp:
+            self._framing.clear()
+        self._heard = now
+        if self._bus.local_echo:
+            self._transport.write(data)
+        for request in self._framing.feed(data):
+            device = self._devices.get(request.unit)
+            if device and (pdu := device.answer(request.pdu, now)):
+                self._reply(device, request, pdu)
+
+    def _reply(self, device: SimulatedDevice, request: Frame, pdu: bytes) -> None:
+        data, delay = self._framing.wrap(request._replace(pdu=pdu)), device.delay
+        if device.garbled and self._bus.tcp:
+            # TCP has no CRC to fail, and delivers what was sent: so the reply is one byte too long.
+            data = self._framing.wrap(request._replace(pdu=pdu[:2] + b"\x55" + pdu[2:]))
+        elif device.garbled:
+            data = data[:-3] + bytes([data[-3] ^ 0x55]) + data[-2:]
+        if baud := self._bus.line_baud:
+            delay += _TURNAROUND + wire_time(len(request.pdu) + len(pdu) + 6, baud)
+        if delay:
+            asyncio.get_running_loop().call_later(delay, self._send, device, data)
+        else:
+            self._send(device, data)
+
+    def _send(self, device: SimulatedDevice, data: bytes) -> None:
+        device.replied_at = time.monotonic()
+        if self in self._lines:
+            self._transport.write(data)
