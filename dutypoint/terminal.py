@@ -25,6 +25,13 @@ class Terminal:
     def indented(self, text: str) -> None:
         self._console.print(Padding(Text(text), (0, 0, 0, 2), expand=False))
 
+    def paragraphs(self, title: str, texts: list[str], style: str = "bold") -> None:
+        """Under a heading; nothing if there are none."""
+        if texts:
+            self.heading(title, style)
+        for text in texts:
+            self.indented(text)
+
     def table(self, content: Table) -> None:
         grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for i, title in enumerate(content.header):

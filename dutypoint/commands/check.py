@@ -6,7 +6,10 @@ from typing import Annotated
 
 import typer
 
-from controller.station.load import load_station
+from controller.field.checks import wiring_faults
+from controller.station.errors import Fault
+from controller.station.load import load_station, named_files
+from controller.station.model import Station
 from dutypoint.outputs import claim_output, write_output
 from dutypoint.review import tables
 from dutypoint.review.design import Review, review
@@ -23,9 +26,9 @@ def check(
     report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
 ) -> None:
     """Validate a station file and review its design. Exits with 1 if a finding is an error."""
-    loaded = load_station(station)
+    loaded = load_station(station, None, _wiring_mistakes)
     if report:
-        claim_output(report, station)
+        claim_output(report, station, *named_files(loaded))
     result = review(loaded)
     if as_json:
         print(json.dumps(result.as_json(), indent=2, allow_nan=False))
@@ -38,6 +41,11 @@ def check(
     raise typer.Exit(1 if result.errors else 0)
 
 
+def _wiring_mistakes(station: Station) -> list[Fault]:
+    """A station that is still being designed need not be wired at all."""
+    return [Fault(*fault) for fault in wiring_faults(station, complete=False)]
+
+
 def _print(result: Review) -> None:
     terminal, station = Terminal(), result.band.station
     terminal.line(f"{station.name}: {tables.describe(station)}")
@@ -45,13 +53,11 @@ def _print(result: Review) -> None:
         terminal.table(tables.monitors(result))
     terminal.table(tables.station(result))
     terminal.table(tables.pumps(result))
-    if result.unchecked:
-        terminal.heading("Not checked")
-        for reason in result.unchecked:
-            terminal.indented(reason)
+    terminal.paragraphs("Not checked", result.unchecked)
     for finding in result.findings:
-        colour = "red" if finding.severity is Severity.ERROR else "yellow"
-        terminal.heading(f"{finding.severity} [{finding.id}] {finding.title}", f"bold {colour}")
-        terminal.indented(finding.message)
-        terminal.indented(f"Remedy: {finding.remedy}")
+        terminal.paragraphs(
+            f"{finding.severity} [{finding.id}] {finding.title}",
+            [finding.message, f"Remedy: {finding.remedy}"],
+            "bold red" if finding.severity is Severity.ERROR else "bold yellow",
+        )
     terminal.heading(f"{station.name}: {tables.verdict(result)}")

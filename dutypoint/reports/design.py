@@ -23,8 +23,8 @@ def design_report(review: Review) -> str:
         blocks += [
             heading("Setpoint: P1 = P2 + Hf + S"),
             paragraph(
-                "The head to hold at a monitor is the working head wanted at the delivery point, the friction "
-                "on the way there at design flow, and the rise to it."
+                "The head to hold at a monitor is the working head wanted at the delivery point, the "
+                "friction on the way there at design flow, and the rise to it."
             ),
             table(*tables.monitors(review)),
         ]

@@ -17,7 +17,7 @@ def page(title: str, subtitle: str, *blocks: Html) -> str:
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{escape(title)}</title>
 <style>{style}</style>
 </head>
@@ -51,9 +51,8 @@ def tiles(figures: Iterable[tuple[str, str]]) -> Html:
 def callout(tone: str, title: str, *texts: str) -> Html:
     """`tone` is error, warning or good. It is written out too, for a page printed in grey."""
     body = "".join(map(paragraph, texts))
-    return Html(
-        f'<section class="callout {escape(tone)}"><h3><b>{escape(tone)}</b> {escape(title)}</h3>{body}</section>\n'
-    )
+    head = f"<h3><b>{escape(tone)}</b> {escape(title)}</h3>"
+    return Html(f'<section class="callout {escape(tone)}">{head}{body}</section>\n')
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Html:

@@ -40,7 +40,7 @@ class Scales:
 
     def of(self, dimension: Dimension, values: ArrayLike) -> Values:
         unit = self.show.unit(dimension)
-        return (np.asarray(values, dtype=float) - unit.offset) / unit.factor
+        return np.asarray(np.subtract(values, unit.offset) / unit.factor, dtype=float)
 
     def flow(self, values: ArrayLike) -> Values:
         return self.of(Dimension.FLOW, values)

@@ -74,7 +74,7 @@ class Band:
         return next(enough, self.most_running)
 
     def greatest_flow(self) -> float:
-        """In the main: the peak where the controller or the customers cap it, else all that the pumps give."""
+        """In the main: the peak where the controller or the customers cap it, else what the pumps give."""
         most = self.easiest.full_speed(self.most_running).flow
         if self.peak_flow and (self.layout.customers_set_flow or not self.all_fixed):
             return min(self.peak_flow, most)

@@ -7,7 +7,7 @@ from controller.hydraulics.pump import Region
 from controller.station.layout import Layout
 from controller.station.model import Station
 from dutypoint.display import Display
-from dutypoint.review import capacity, cycling, pipeline, pressures, pumps, regions, suction
+from dutypoint.review import buses, capacity, cycling, pipeline, pressures, pumps, regions, suction
 from dutypoint.review.band import Band
 from dutypoint.review.coverage import Range
 from dutypoint.review.findings import Figure, Finding, Notes, Severity
@@ -22,8 +22,9 @@ _STATION_CHECKS = (
     pressures.check_shut_off,
     pressures.check_surge,
     pressures.check_precharge,
+    buses.check_buses,
 )
-_PUMP_CHECKS = (pumps.check_run_out, pumps.check_motor, pumps.check_droop)
+_PUMP_CHECKS = (pumps.check_run_out, pumps.check_motor, pumps.check_droop, pumps.check_curve_data)
 _SUCTION_CHECKS = (suction.check_npsh, suction.check_submergence)
 
 
@@ -73,6 +74,7 @@ class Review:
 
 
 def review(station: Station) -> Review:
+    """Of a station whose wiring, if it has any, is free of mistakes."""
     band, notes = Band(Layout(station)), Notes(Display(station.units))
     for check in _STATION_CHECKS:
         check(band, notes)

@@ -13,7 +13,7 @@ TITLES = {
     "run-out": "Run-out of one pump alone",
     "motor-overload": "Motor overload",
     "drooping-curve": "Drooping curve",
-    "curve-mismatch": "A curve disagrees with itself",
+    "curve-data": "Doubtful curve data",
     "npsh-margin": "NPSH margin",
     "submergence": "Submergence of the bell",
     "main-velocity": "Velocity in the main",

@@ -22,7 +22,8 @@ def check_velocity(band: Band, notes: Notes) -> None:
         notes.find(
             "main-velocity",
             Severity.WARNING,
-            f"At {show.flow(flow)} the main runs at {show.velocity(velocity)}, above {show.velocity(_FASTEST)}.",
+            f"At {show.flow(flow)} the main runs at {show.velocity(velocity)}, "
+            f"above {show.velocity(_FASTEST)}.",
             "A wider main would cut friction, wear and surge.",
             velocity_m_s=velocity,
             limit_m_s=_FASTEST,
@@ -127,8 +128,9 @@ def _check_priming(band: Band, notes: Notes, elevation: float, distance: float) 
     notes.find(
         "priming-head",
         Severity.error_if(unable),
-        f"Until the siphon primes, the pumps lift {show.head(rise)} to the high point. With a shut-off head of "
-        f"{show.head(rise + spare(0.0))} they {'never reach it' if unable else 'do so only left of the AOR'}.",
+        f"Until the siphon primes, the pumps lift {show.head(rise)} to the high point. With a shut-off "
+        f"head of {show.head(rise + spare(0.0))} they "
+        f"{'never reach it' if unable else 'do so only left of the AOR'}.",
         "Prime the main with a vacuum pump, or fit pumps of more head.",
         priming_head_m=rise,
         shutoff_head_m=rise + spare(0.0),

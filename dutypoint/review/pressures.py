@@ -65,8 +65,8 @@ def check_surge(band: Band, notes: Notes) -> None:
             Severity.WARNING,
             f"An instant stop from {show.flow(flow)} adds {show.head(rise)} and reaches "
             f"{show.pressure(pressure)}, above the pipes' rating of {show.pressure(rating)}.{vessel}",
-            f"Make stops last well over the wave's round trip of {period:.2g} s, and have the main studied for "
-            "a power cut, which no ramp softens.",
+            f"Make stops last well over the wave's round trip of {period:.1f} s, and have the main "
+            "studied for a power cut, which no ramp softens.",
             surge_head_m=rise,
             surge_pressure_pa=pressure,
             rating_pa=rating,

@@ -106,3 +106,16 @@ def check_droop(band: Band, notes: Notes, pump: Pump) -> None:
         peak_head_m=curve.peak_head,
         peak_flow_m3s=curve.peak_flow,
     )
+
+
+def check_curve_data(band: Band, notes: Notes, pump: Pump) -> None:
+    model = band.station.pumps[pump.name].model
+    if doubts := band.station.pump_models[model].curve.warnings:
+        notes.find(
+            "curve-data",
+            Severity.WARNING,
+            f"Model {model}: {'; '.join(doubt.rstrip('.') for doubt in doubts)}.",
+            "Compare the curve and its units with the data sheet: every figure of power rests on it.",
+            pump.name,
+            doubts=len(doubts),
+        )

@@ -46,7 +46,8 @@ def check_npsh(band: Band, notes: Notes, pump: Pump) -> None:
         "npsh-margin",
         Severity.error_if(serious),
         f"At {show.flow(worst.flow)}, {percent(worst.speed)} speed and the lowest suction head, NPSHa is "
-        f"{show.head(available)}; NPSHr is {show.head(required)}, or {show.head(needed)} with the margin. {effect}",
+        f"{show.head(available)}; NPSHr is {show.head(required)}, or {show.head(needed)} with the margin. "
+        f"{effect}",
         f"Gain {show.head(needed - available)}: raise the lowest level or pressure, lower the pump, or widen "
         "the suction pipe.",
         pump.name,

@@ -88,7 +88,13 @@ WELL = _COMMON | {
 TOWER = _COMMON | {
     "source": _RESERVOIR,
     "delivery": {"kind": "tank", "floor": "33 m", "area": "50 m2", "overflow": "5 m"},
-    "control": {"mode": "tank", "sensor": "tank", "level": "3 m", "stop_level": "4.5 m", "design_flow": "90 L/s"},
+    "control": {
+        "mode": "tank",
+        "sensor": "tank",
+        "level": "3 m",
+        "stop_level": "4.5 m",
+        "design_flow": "90 L/s",
+    },
     "sensors": {"tank": {"measures": "tank_level"}},
 }
 TRANSFER = _COMMON | {
@@ -98,7 +104,12 @@ TRANSFER = _COMMON | {
 }
 LOOP = _COMMON | {
     "source": {"kind": "main", "pressure": "2 bar"},
-    "delivery": {"kind": "loop", "flow": "90 L/s", "pressure_drop": "3.6 bar", "supply_temperature": "70 degC"},
+    "delivery": {
+        "kind": "loop",
+        "flow": "50 L/s",
+        "pressure_drop": "3.6 bar",
+        "supply_temperature": "70 degC",
+    },
     "control": {"mode": "temperature", "sensor": "back", "temperature": "50 degC"},
     "sensors": {"back": {"measures": "return_temperature"}},
 }

@@ -28,7 +28,9 @@ def unequal(seed, count, fixed=lambda i: False):
 
 
 def sets(band):
-    return [chosen for count in range(1, len(band.by_size) + 1) for chosen in combinations(band.by_size, count)]
+    return [
+        chosen for count in range(1, len(band.by_size) + 1) for chosen in combinations(band.by_size, count)
+    ]
 
 
 def assert_agrees(band, serves):
@@ -62,7 +64,9 @@ def test_fixed_speed_pumps_ride_their_curves_above_the_setpoint(seed):
 
     def rides(chosen, flow, needed):
         lift = lift_at(chosen, [1] * len(chosen), flow)
-        return lift >= needed and all(p.region(p.bep_share(p.flow_at(lift, 1), 1)) is Region.POR for p in chosen)
+        return lift >= needed and all(
+            p.region(p.bep_share(p.flow_at(lift, 1), 1)) is Region.POR for p in chosen
+        )
 
     assert_agrees(band, lambda flow, lift: any(rides(chosen, flow, lift) for chosen in sets(band)))
 

@@ -34,6 +34,19 @@ def summit(metres):
     return {"high_point": {"elevation": f"{metres} m", "distance": "700 m"}}
 
 
+def with_power(kilowatts):
+    return model(curve={"units": {"power": "kW"}, "power": kilowatts})
+
+
+def serial_line(baud):
+    drives = {f"P{i}": {"drive": {"bus": "line", "unit": i, "profile": "abb-acs580"}} for i in (1, 2, 3)}
+    return {
+        "buses": {"line": {"serial": "/dev/ttyUSB0", "baud": baud}},
+        "pumps": drives,
+        **model(rated_frequency="50 Hz"),
+    }
+
+
 def case(name, expected, base, **changes):
     return pytest.param(changed(base, **changes), *expected.split(), id=name)
 
@@ -44,11 +57,19 @@ FAULTS = [
     case("series too weak", "error no-flow", SERIES, delivery={"elevation": "110 m"}),
     case("no standby", "error firm-capacity", BOOSTER, pumps={"P3": None}),
     case("too few may run", "error firm-capacity", BOOSTER, protection={"max_running": 1}),
-    case("low source", "error firm-capacity", BOOSTER, source={"level_range": ["0 m", "3 m"]}, control={"design_flow": "102 L/s"}),
+    case(
+        "low source",
+        "error firm-capacity",
+        BOOSTER,
+        source={"level_range": ["0 m", "3 m"]},
+        control={"design_flow": "102 L/s"},
+    ),
     case("high river", "error firm-capacity", WELL, delivery={"elevation_range": ["34 m", "43 m"]}),
     case("aged main", "warning firm-capacity", BOOSTER, ageing="300 %"),
     case("a single pump", "warning firm-capacity", TRANSFER, pumps=ALONE, control={"flow": "50 L/s"}),
-    case("loop without standby", "error firm-capacity", LOOP, pumps={"P3": None}),
+    case(
+        "loop without standby", "error firm-capacity", LOOP, pumps={"P3": None}, delivery={"flow": "90 L/s"}
+    ),
     case("series without standby", "error firm-capacity", SERIES, pumps={"P3": None}),
     case("night flow", "warning aor-gap", ANY_DEMAND),
     case("setpoint far too small", "error aor-gap", TRANSFER, control={"flow": "5 L/s"}),
@@ -58,18 +79,49 @@ FAULTS = [
     case("low lift on a drive", "warning run-out", WELL, delivery={"elevation": "25 m"}),
     case("low lift, fixed speed", "error run-out", FIXED_WELL, delivery={"elevation": "25 m"}),
     case("small motor", "error motor-overload", BOOSTER, **model(motor={"power": "26 kW"})),
-    case("in the service factor", "warning motor-overload", BOOSTER, **model(motor={"power": "26 kW", "service_factor": 1.15})),
+    case(
+        "in the service factor",
+        "warning motor-overload",
+        BOOSTER,
+        **model(motor={"power": "26 kW", "service_factor": 1.15}),
+    ),
     case("only beyond the POR", "warning motor-overload", WELL, delivery={"elevation": "25 m"}),
-    case("brine", "error motor-overload", WELL, fluid={"specific_gravity": 1.2}),
+    case(
+        "brine",
+        "error motor-overload",
+        WELL,
+        fluid={"specific_gravity": 1.2},
+        main=[{"length": "800 m", "diameter": "300 mm", "roughness": "0.1 mm"}],
+    ),
     case("droop", "warning drooping-curve", BOOSTER, **model(curve=DROOPING)),
-    case("droop shuts the lag out", "error drooping-curve", WELL, delivery={"elevation": "48 m"}, **model(curve=DROOPING)),
+    case(
+        "droop shuts the lag out",
+        "error drooping-curve",
+        WELL,
+        delivery={"elevation": "48 m"},
+        **model(curve=DROOPING),
+    ),
     case("suction lift", "error npsh-margin", BOOSTER, pumps=pumps(elevation="9 m")),
     case("hot water", "error npsh-margin", WELL, fluid={"temperature": "95 degC"}),
     case("margin short at run-out", "warning npsh-margin", BOOSTER, pumps=pumps(elevation="7.6 m")),
-    case("margin short at the peak", "error npsh-margin", BOOSTER, protection={"npsh_margin": {"head": "11 m"}}),
+    case(
+        "margin short at the peak", "error npsh-margin", BOOSTER, protection={"npsh_margin": {"head": "11 m"}}
+    ),
     case("first in series", "error npsh-margin", SERIES, pumps={"P1": {"elevation": "10 m"}}),
-    case("shallow bell", "error submergence", WELL, control={"stop_level": "0.5 m"}, **model(bell_diameter="250 mm")),
-    case("bell shallow at BEP", "warning submergence", WELL, control={"stop_level": "0.6 m"}, **model(bell_diameter="250 mm")),
+    case(
+        "shallow bell",
+        "error submergence",
+        WELL,
+        control={"stop_level": "0.5 m"},
+        **model(bell_diameter="250 mm"),
+    ),
+    case(
+        "bell shallow at BEP",
+        "warning submergence",
+        WELL,
+        control={"stop_level": "0.6 m"},
+        **model(bell_diameter="250 mm"),
+    ),
     case("narrow main", "warning main-velocity", BOOSTER, main=pipe(50, 200)),
     case("wide main", "error main-velocity", WELL, main=pipe(800, 700)),
     case("scouring takes two", "warning main-velocity", WELL, main=pipe(800, 400)),
@@ -83,12 +135,24 @@ FAULTS = [
     case("heads add in series", "error shut-off-pressure", SERIES, main=pipe(rating="9 bar")),
     case("stop below shut-off", "warning shut-off-pressure", BOOSTER, protection={"max_pressure": "5 bar"}),
     case("ten-bar pipe", "warning surge", BOOSTER, main=pipe(rating="10 bar")),
-    case("high precharge", "warning vessel-precharge", BOOSTER, vessel={"volume": "1 m3", "precharge": "3.7 bar"}),
+    case(
+        "high precharge",
+        "warning vessel-precharge",
+        BOOSTER,
+        vessel={"volume": "1 m3", "precharge": "3.7 bar"},
+    ),
     case("tall siphon", "error siphon-limit", WELL, **summit(47)),
     case("suction in a supply main", "warning siphon-limit", BOOSTER, **summit(39)),
     case("summit above shut-off", "error priming-head", WELL, **summit(54)),
     case("summit near shut-off", "warning priming-head", WELL, **summit(51.5)),
-]  # fmt: skip
+    case(
+        "power against efficiency",
+        "warning curve-data",
+        BOOSTER,
+        **with_power([9, 12, 14, 15, 16, 17, 18, 19]),
+    ),
+    case("slow serial line", "warning bus-budget", BOOSTER, **serial_line(1200)),
+]
 
 NEAR_MISSES = {
     "a bypass carries the night": changed(ANY_DEMAND, bypass={"flow": "35 L/s", "pressure": "3 bar"}),
@@ -98,6 +162,8 @@ NEAR_MISSES = {
     "deep bell": changed(WELL, **model(bell_diameter="250 mm")),
     "a flush scours the main": changed(WELL, control={"min_velocity": None, "flush": {"every": "1 d"}}),
     "a later stage is fed": changed(SERIES, pumps={"P3": {"elevation": "10 m"}}),
+    "power that agrees": changed(BOOSTER, **with_power([15, 16.8, 18.6, 20.4, 22.2, 24.5, 27.2, 31.1])),
+    "a fast serial line": changed(BOOSTER, **serial_line(19200)),
     "no peak is given": changed(WELL, control={"design_flow": None}, pumps=ALONE),
 }
 
@@ -129,7 +195,7 @@ def test_the_manual_lists_every_finding():
 
 def test_firm_capacity_leaves_out_the_largest_pump():
     # With no friction, a pump gives 50 L/s at the 40 m lift and the doubled one 100 L/s.
-    level = {"main": pipe(0), "delivery": {"elevation": "43 m"}, "control": {"flow": "120 L/s"}}
+    level = {"main": pipe(1), "delivery": {"elevation": "43 m"}, "control": {"flow": "120 L/s"}}
     big = {"pump_models": {"big": scaled_model(flow=2)}, "pumps": {"P2": {"model": "big"}}}
     finding = findings(TRANSFER, **level, **big)["firm-capacity"]
     assert "With P2 out" in finding.message
@@ -138,7 +204,7 @@ def test_firm_capacity_leaves_out_the_largest_pump():
 
 
 def test_starts_are_most_frequent_at_half_the_pump_s_flow():
-    found = findings(FIXED_WELL, main=pipe(0), delivery={"elevation": "42.5 m"}, source={"area": "1 m2"})
+    found = findings(FIXED_WELL, main=pipe(1), delivery={"elevation": "42.5 m"}, source={"area": "1 m2"})
     assert found["starts-per-hour"].figures["starts_per_hour"] == pytest.approx(3600 * 0.05 / 6, rel=0.002)
 
 

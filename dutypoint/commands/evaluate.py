@@ -1,0 +1,89 @@
+"""`dutypoint evaluate`"""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.station.errors import InputError, Mistake
+from controller.station.layout import Layout
+from controller.station.load import load_station, named_files
+from controller.station.tables.mapping import TimeColumn
+from controller.station.tables.profile import read_profile
+from dutypoint.evaluation import study, tables
+from dutypoint.evaluation.measures import Terms
+from dutypoint.outputs import claim_output, write_output
+from dutypoint.terminal import Terminal
+
+app = typer.Typer(add_completion=False)
+
+
+def _finite(number: float | None) -> float | None:
+    if number is not None and math.isnan(number):
+        raise typer.BadParameter("give a number")
+    return number
+
+
+def _amount(help: str, least: float = 0, most: float = 1e12) -> object:
+    return typer.Option(help=help, min=least, max=most, callback=_finite, rich_help_panel="Money")
+
+
+def _reading(help: str, *names: str) -> object:
+    return typer.Option(*names, help=help, rich_help_panel="Reading the profile")
+
+
+@app.command()
+def evaluate(
+    station: Annotated[Path, typer.Argument(help="The station file.")],
+    profile: Annotated[Path, typer.Argument(help="Hours at each flow, or a time series: CSV or xlsx.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    column: Annotated[str | None, _reading("The flow's column.")] = None,
+    unit: Annotated[str | None, _reading("Its unit, if the heading has none.")] = None,
+    scale: Annotated[float, _reading("A factor on every flow.")] = 1.0,
+    sheet: Annotated[str | None, _reading("The workbook's sheet.")] = None,
+    time_column: Annotated[str | None, _reading("The time's column, in a series.")] = None,
+    time_unit: Annotated[str | None, _reading("Its unit, if it holds numbers.")] = None,
+    day_first: Annotated[bool | None, _reading("How to read 03/04.", "--day-first/--month-first")] = None,
+    price: Annotated[float | None, _amount("Of a kWh, in place of the station's tariff.")] = None,
+    trim_cost: Annotated[float | None, _amount("To trim one impeller.")] = None,
+    motor_cost: Annotated[float | None, _amount("To replace one motor.")] = None,
+    motor_efficiency: Annotated[float | None, _amount("The new motors', in per cent.", 50, 99.9)] = None,
+    drive_cost: Annotated[float | None, _amount("To fit one drive.")] = None,
+) -> None:
+    """Compare yearly energy and cost by control method, and price a trim and better motors."""
+    if not 0 < scale <= 1e6:
+        raise typer.BadParameter("give a factor above 0, up to a million", param_hint="--scale")
+    loaded = load_station(station)
+    if report:
+        claim_output(report, station, profile, *named_files(loaded))
+    timed = time_column or time_unit or day_first is not None
+    time = TimeColumn(column=time_column or "", unit=time_unit, day_first=day_first) if timed else None
+    load = read_profile(profile, column, unit, design_flow=Layout(loaded).design_flow, time=time, sheet=sheet)
+    if not any(flow and spent for flow, spent in zip(load.flows, load.durations, strict=True)):
+        raise InputError(Mistake(str(profile), None, column or "", "every flow is zero"))
+    terms = Terms(price, trim_cost, motor_cost, drive_cost, motor_efficiency and motor_efficiency / 100)
+    result = study.evaluate(loaded, replace(load, flows=[flow * scale for flow in load.flows]), terms)
+    if as_json:
+        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
+    else:
+        _print(result)
+    if report:
+        from dutypoint.reports.energy import energy_report
+
+        write_output(report, energy_report(result))
+
+
+def _print(result: study.Evaluation) -> None:
+    terminal = Terminal()
+    terminal.line(f"{result.band.station.name}: {tables.describe(result)}")
+    terminal.table(tables.methods(result))
+    terminal.paragraphs("Not served well", tables.shortfalls(result), "bold yellow")
+    terminal.heading("Best pump sequence")
+    terminal.table(tables.sequence(result))
+    if result.savings:
+        terminal.table(tables.savings(result))
+    terminal.paragraphs("Basis", tables.notes(result))

@@ -1,0 +1,1 @@
+"""Yearly energy and cost by control method, from steady hydraulics."""

@@ -1,0 +1,157 @@
+"""The whole evaluation of a station against a load profile."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from controller.hydraulics.pump import Pump, Region
+from controller.station.layout import Layout
+from controller.station.model import Station
+from controller.station.tables.profile import LoadProfile
+from dutypoint.display import Display
+from dutypoint.evaluation import measures
+from dutypoint.evaluation.least_energy import LeastEnergy, Stage
+from dutypoint.evaluation.measures import Measure, Terms
+from dutypoint.evaluation.methods import EqualSpeeds, FullSpeed, System, with_drive
+from dutypoint.evaluation.outcome import Outcome
+from dutypoint.evaluation.year import Load, lasting_peak, yearly_loads
+from dutypoint.review.band import Band
+
+
+@dataclass(frozen=True, slots=True)
+class Saving:
+    """Of a measure, a year, with the station under one control method."""
+
+    measure: Measure
+    before: Outcome
+    energy_kwh: float
+    money: float
+
+    @property
+    def payback_years(self) -> float | None:
+        return self.measure.investment / self.money if self.money > 0 else None
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    band: Band
+    loads: list[Load]
+    price: float
+    outcomes: list[Outcome]  # least-energy staging is the last
+    baseline: Outcome  # the usual way without drives
+    sequence: list[Stage]
+    savings: list[Saving]
+    notes: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "station": self.band.station.name,
+            "price_per_kwh": self.price,
+            "currency": self.band.station.tariff.currency,
+            "hours": sum(load.hours for load in self.loads),
+            "volume_m3": 3600 * sum(load.flow * load.hours for load in self.loads),
+            "methods": {outcome.id: self._method_json(outcome) for outcome in self.outcomes},
+            "sequence": [
+                {"from_m3s": stage.low, "to_m3s": stage.high, "pumps": stage.sets, "region": stage.region}
+                for stage in self.sequence
+            ],
+            "measures": [
+                {
+                    "id": saving.measure.id,
+                    "description": saving.measure.title,
+                    "method": saving.before.id,
+                    "saving_kwh": saving.energy_kwh,
+                    "saving_cost": saving.money,
+                    "investment": saving.measure.investment,
+                    "investment_assumed": saving.measure.assumed,
+                    "payback_years": saving.payback_years,
+                }
+                for saving in self.savings
+            ],
+            "notes": self.notes,
+        }
+
+    def _method_json(self, outcome: Outcome) -> dict[str, Any]:
+        return {
+            "energy_kwh": outcome.energy_kwh,
+            "cost": outcome.energy_kwh * self.price,
+            "mean_power_kw": outcome.mean_power / 1000,
+            "volume_m3": outcome.volume,
+            "por_fraction": outcome.share_in(Region.POR),
+            "outside_aor_fraction": outcome.share_in(Region.OUTSIDE),
+            "unserved_hours": sum(load.hours for load in outcome.unserved),
+            "unserved_flows_m3s": [load.flow for load in outcome.unserved],
+        }
+
+
+def evaluate(station: Station, profile: LoadProfile, terms: Terms) -> Evaluation:
+    band = Band(Layout(station))
+    loads, basis = yearly_loads(profile)
+    system, pumps = System(band, loads[-1].flow), list(band.layout.pumps.values())
+    price = station.tariff.price if terms.price is None else terms.price
+    best = LeastEnergy(system, pumps)
+    outcomes = {
+        outcome.id: outcome for outcome in (*_ordinary(system, pumps, loads), _least_energy(best, loads))
+    }
+    baseline = outcomes["on-off" if system.stores else "throttling"]
+
+    peak = max(band.peak_flow or 0.0, lasting_peak(loads))
+    trim = measures.trimmed_impellers(system, pumps, peak, terms)
+    savings = []
+    for measure in filter(None, (trim, measures.better_motors(pumps, terms), measures.drives(pumps, terms))):
+        afters = (
+            [] if measure.id == "drives" else [_without_drives(system, measure.pumps, loads)[baseline.id]]
+        )
+        for after in (*afters, _least_energy(LeastEnergy(system, measure.pumps), loads)):
+            saved = outcomes[after.id].energy_kwh - after.energy_kwh
+            savings.append(Saving(measure, outcomes[after.id], saved, saved * price))
+
+    notes = [basis, *(f"{note}." for note in profile.notes), *_assumptions(system, terms, trim, peak)]
+    return Evaluation(band, loads, price, list(outcomes.values()), baseline, best.sequence(), savings, notes)
+
+
+def _without_drives(system: System, pumps: Sequence[Pump], loads: list[Load]) -> dict[str, Outcome]:
+    fixed = FullSpeed(system, pumps)
+    methods = (
+        ("throttling", "Throttling", fixed.throttling),
+        ("bypass", "Bypass", fixed.bypass),
+        ("on-off", "On-off", fixed.on_off),
+    )
+    return {id: Outcome.of(id, title, method, loads) for id, title, method in methods}
+
+
+def _ordinary(system: System, pumps: Sequence[Pump], loads: list[Load]) -> Iterator[Outcome]:
+    yield from _without_drives(system, pumps, loads).values()
+    if system.band.all_fixed:
+        pumps = [with_drive(pump) for pump in pumps]
+    following = EqualSpeeds(system, pumps, system.lift)
+    if system.stores:
+        yield Outcome.of("constant-level", "Constant level", following, loads)
+        return
+    yield Outcome.of(
+        "constant-pressure", "Constant pressure", EqualSpeeds(system, pumps, system.held_lift), loads
+    )
+    title = "Remote monitor or flow compensation" if system.layout.customers_set_flow else "Speed control"
+    yield Outcome.of("flow-compensation", title, following, loads)
+
+
+def _least_energy(method: LeastEnergy, loads: list[Load]) -> Outcome:
+    return Outcome.of("least-energy", "Least-energy staging", method, loads)
+
+
+def _assumptions(system: System, terms: Terms, trim: Measure | None, peak: float) -> Iterator[str]:
+    station = system.band.station
+    if terms.price is None and "price" not in station.tariff.model_fields_set:
+        yield f"The price of {station.tariff.price:g} a kWh is assumed: give tariff.price, or --price."
+    yield "Throttling, bypass and on-off run at rated speed, with no drive's loss."
+    if not system.stores:
+        yield "On-off needs a tank or a large vessel, and is worked at the pressure that the peak needs."
+    if system.band.all_fixed:
+        yield "The station has no drives. Least-energy staging uses none; the other speed methods assume them."
+    duty = Display(station.units).flow(peak) + (
+        " with the largest pump out" if len(station.pumps) > 1 else ""
+    )
+    if trim is None:
+        yield f"The impellers cannot be trimmed: {duty} takes all of their head."
+    else:
+        yield f"The trim still gives {duty}. Ask the maker whether it keeps the efficiency."

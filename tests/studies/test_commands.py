@@ -1,0 +1,162 @@
+import json
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import pytest
+
+from dutypoint.cli import main
+from tests.studies.stations import BOOSTER, MODEL, SOUND, changed, text
+from tests.support import shared
+
+HOURS = "flow (L/s),hours\n35,5000\n50,3000\n80,760\n"
+AWKWARD = "<b>$x^$[/]"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.text += data + "\n"
+
+
+@pytest.fixture
+def dutypoint(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "station.yaml").write_text(text(BOOSTER))
+    (tmp_path / "hours.csv").write_text(HOURS)
+
+    def run(*arguments, station=None):
+        if station:
+            (tmp_path / "station.yaml").write_text(text(station), encoding="utf-8")
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_check_gives_hilltop_s_setpoint_term_by_term(dutypoint):
+    code, out, _ = dutypoint("check", shared("stations/hilltop.yaml"), "--json")
+    (monitor,) = json.loads(out)["monitors"]
+    heads = [monitor[f"{term}_head_m"] / 0.3048 for term in ("working", "friction", "static", "setpoint")]
+    assert (code, monitor["sensor"]) == (0, "discharge")
+    assert heads == pytest.approx([92.4, 38.9, 25, 156.2], rel=0.005)
+
+
+@pytest.mark.parametrize(("name", "ids"), [("hilltop", ["aor-gap", "por-gap"]), ("riverside", ["run-out"])])
+def test_the_reference_stations_have_warnings_only(dutypoint, name, ids):
+    code, out, _ = dutypoint("check", shared(f"stations/{name}.yaml"), "--json")
+    assert (code, [finding["id"] for finding in json.loads(out)["findings"]]) == (0, ids)
+
+
+def test_an_error_level_finding_exits_with_1_and_comes_first(dutypoint):
+    faulty = changed(BOOSTER, pumps={"P3": None}, delivery={"min_flow": None})
+    code, out, _ = dutypoint("check", "station.yaml", "--json", station=faulty)
+    first, *rest = json.loads(out)["findings"]
+    assert (code, first["id"], first["severity"]) == (1, "firm-capacity", "error")
+    assert {finding["severity"] for finding in rest} == {"warning"}
+    code, out, _ = dutypoint("check", "station.yaml")
+    assert code == 1
+    assert "error [firm-capacity]" in out and "Remedy: Add a pump" in out
+
+
+def test_a_wiring_mistake_is_bad_input_with_its_line(dutypoint):
+    drive = {"drive": {"bus": "panel", "unit": 1, "profile": "abb-acs850"}}
+    wired = changed(BOOSTER, buses={"panel": {"tcp": "127.0.0.1:502"}}, pumps={"P1": drive})
+    code, out, err = dutypoint("check", "station.yaml", "--json", station=wired)
+    line = next(i for i, row in enumerate(text(wired).splitlines(), 1) if "acs850" in row)
+    assert (code, out) == (2, "")
+    assert f"station.yaml:{line}: " in err and "abb-acs580" in err
+
+
+def test_the_review_loads_nothing_too_heavy_for_the_service():
+    probe = "import sys, dutypoint.review.design; print({'numpy', 'matplotlib', 'rich'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
+
+
+def test_evaluate_prices_every_method(dutypoint):
+    code, out, _ = dutypoint("evaluate", "station.yaml", "hours.csv", "--json", "--price", "0.3")
+    methods = json.loads(out)["methods"]
+    assert code == 0
+    assert " ".join(methods) == "throttling bypass on-off constant-pressure flow-compensation least-energy"
+    assert all(method["cost"] == pytest.approx(0.3 * method["energy_kwh"]) for method in methods.values())
+
+
+def test_a_series_gives_what_its_hours_give(dutypoint, tmp_path):
+    rows = "".join(f"2025-03-01 {hour:02}:00;{'63,0' if hour < 18 else '90,0'}\n" for hour in range(24))
+    (tmp_path / "day.csv").write_text(f"time;pumped\n{rows}")
+    (tmp_path / "hours.csv").write_text("flow (L/s),hours\n35,6570\n50,2190\n")
+    options = "--column", "pumped", "--unit", "m3/h", "--scale", "2"
+    series = json.loads(dutypoint("evaluate", "station.yaml", "day.csv", "--json", *options)[1])
+    hours = json.loads(dutypoint("evaluate", "station.yaml", "hours.csv", "--json")[1])
+    for name, method in hours["methods"].items():
+        assert series["methods"][name]["energy_kwh"] == pytest.approx(method["energy_kwh"])
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["--price=-1", "--price=nan", "--trim-cost=inf", "--scale=0", "--scale=nan", "--motor-efficiency=0.95"],
+)
+def test_a_senseless_option_is_refused(dutypoint, option):
+    code, out, err = dutypoint("evaluate", "station.yaml", "hours.csv", option)
+    assert (code, out) == (2, "")
+    assert option.split("=")[0].split("-")[-1] in err
+
+
+def test_a_profile_of_no_flow_is_refused(dutypoint, tmp_path):
+    (tmp_path / "hours.csv").write_text("flow (L/s),hours\n0,8760\n")
+    assert dutypoint("evaluate", "station.yaml", "hours.csv") == (2, "", "hours.csv: every flow is zero\n")
+
+
+@pytest.mark.parametrize("target", ["station.yaml", "./hours.csv", "curve.csv", "missing/report.html", "."])
+def test_a_report_overwrites_no_input_and_is_refused_before_the_work(dutypoint, tmp_path, target):
+    curve = MODEL["curve"]
+    rows = "".join(
+        f"{q},{h},{e}\n" for q, h, e in zip(curve["flow"], curve["head"], curve["efficiency"], strict=True)
+    )
+    (tmp_path / "curve.csv").write_text(f"flow (L/s),head (m),efficiency (%)\n{rows}")
+    filed = BOOSTER | {"pump_models": {"m": MODEL | {"curve": {"file": "curve.csv"}}}}
+    code, out, err = dutypoint("evaluate", "station.yaml", "hours.csv", "--report", target, station=filed)
+    assert (code, out) == (2, "")
+    assert "cannot be written" in err
+    assert not any("<html" in path.read_text() for path in tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_every_kind_of_station_has_a_self_contained_design_report(dutypoint, tmp_path, name):
+    assert dutypoint("check", "station.yaml", "--report", "r.html", station=SOUND[name])[0] == 0
+    page = Page(tmp_path / "r.html")
+    assert page.tags.count("svg") == 3
+    assert all(link.startswith("#") for link in page.links) and "script" not in page.tags
+    for words in ("No problem found", "System curve", "POR, 65 to 120 %", "Hydraulic profile", "Least NPSHa"):
+        assert words in page.text
+
+
+def test_users_text_stays_text_on_the_terminal_and_in_a_report(dutypoint, tmp_path):
+    awkward = changed(BOOSTER, tariff={"currency": "<i>$[/]$"}, pumps={"P1": None, "_泵 1": {"model": "m"}})
+    code, out, _ = dutypoint("evaluate", "station.yaml", "hours.csv", "--report", "r.html", station=awkward)
+    page = Page(tmp_path / "r.html")
+    assert code == 0
+    assert "<i>$[/]$" in out and "<i>$[/]$" in page.text and "i" not in page.tags
+    assert "P2, P3, _泵 1 (m)" in page.text
+
+
+def test_a_chart_keeps_awkward_labels_and_the_peak_of_a_long_record(tmp_path):
+    from dutypoint.reports.charts import Panel, time_plot
+
+    values = [0.0] * 100_000
+    values[54_321], values[10] = 700.0, float("nan")
+    chart = time_plot(range(100_000), [Panel(AWKWARD, {"_first": values})], AWKWARD)
+    (tmp_path / "r.html").write_text(chart, encoding="utf-8")
+    page = Page(tmp_path / "r.html")
+    assert page.text.count(AWKWARD) == 2 and "b" not in page.tags
+    assert "_first" in page.text and "\n600\n" in page.text
+    assert len(chart) < 100_000
