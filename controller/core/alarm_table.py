@@ -1,0 +1,201 @@
+"""Every alarm: how urgent it is, how long it waits, what it does, and what the operator should do."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+PRIORITIES = ("urgent", "high", "medium", "low")
+
+
+class Effect(StrEnum):
+    NONE = "none"
+    STOP_PUMP = "stops the pump"  # until it is reset, by itself or by the operator
+    STOP_ALL = "stops all pumps"  # while the cause lasts
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmRow:
+    priority: str
+    delay: float  # the cause must last this long
+    message: str  # {} is the subject
+    advice: str
+    effect: Effect = Effect.NONE
+    latching: bool = False  # stays listed until acknowledged
+    clear_delay: float = 10.0  # the cause must be gone this long
+    # Not announced while one of these stands for the same subject or for the station. Its effect still acts.
+    follows: tuple[str, ...] = ()
+
+
+_NO_PUMPING = ("bus-lost", "power-lost", "no-pumps", "low-level", "low-suction", "over-pressure")
+_STRAINED = (*_NO_PUMPING, "limits-overridden", "burst-main", "low-pressure", "high-level")
+_LOCKED = ("locked-out", "power-lost", "low-level", "low-suction")
+
+ALARMS: dict[str, AlarmRow] = {
+    # The station
+    "low-level": AlarmRow(
+        "urgent", 2, "The source is at its low level: all pumps are stopped",
+        "Check the supply to the source. Pumps restart when the level recovers.",
+        Effect.STOP_ALL, latching=True,
+    ),
+    "low-suction": AlarmRow(
+        "urgent", 4, "Suction pressure is too low: all pumps are stopped",
+        "Check the supply main, its valves and the strainer. Pumps restart when the pressure recovers.",
+        Effect.STOP_ALL, latching=True, clear_delay=30,
+    ),
+    "over-pressure": AlarmRow(
+        "urgent", 1, "Header pressure is over its limit: all pumps are stopped",
+        "Look for a closed valve in the main, or a pump in hand or local. Pumps restart when it falls.",
+        Effect.STOP_ALL, latching=True, clear_delay=5,
+    ),
+    "high-level": AlarmRow(
+        "urgent", 5, "The well is at its high level, and close to overflowing",
+        "Bring every pump back into service, or call for a tanker.",
+        latching=True, clear_delay=30,
+    ),
+    "tank-full": AlarmRow(
+        "urgent", 2, "The tank is at its high level: all pumps are stopped",
+        "Look for a pump in local, or a level transmitter that reads low. Pumps restart when the level falls.",
+        Effect.STOP_ALL, latching=True,
+    ),
+    "tank-low": AlarmRow(
+        "urgent", 30, "The tank is running empty",
+        "Bring every pump back into service, and look for a burst beyond the tank.",
+        clear_delay=60, follows=_NO_PUMPING,
+    ),
+    "low-pressure": AlarmRow(
+        "urgent", 45, "Customers are short of pressure",
+        "Bring every pump back into service, and look for a burst or an open hydrant.",
+        clear_delay=30, follows=(*_NO_PUMPING, "burst-main"),
+    ),
+    "off-setpoint": AlarmRow(
+        "medium", 300, "The setpoint is not being held",
+        "The station's reason says what prevents it. Run `dutypoint check` on the station file.",
+        clear_delay=60, follows=_STRAINED,
+    ),
+    "no-pumps": AlarmRow(
+        "urgent", 10, "No pump is available",
+        "Put a pump in auto, or mend and reset one.",
+        follows=("bus-lost", "power-lost"),
+    ),
+    "power-lost": AlarmRow(
+        "urgent", 1, "Every drive has tripped or gone silent at once",
+        "Check the incoming power and the bus. The drives are reset until they accept it.",
+        latching=True, clear_delay=2,
+    ),
+    "limits-overridden": AlarmRow(
+        "high", 0, "Pumps are being run past their limits to keep water moving",
+        "Bring more pumps into service. Inspect the ones that ran outside their limits afterwards.",
+        clear_delay=120,
+    ),
+    "burst-main": AlarmRow(
+        "urgent", 60, "Flow is far above what the main should take",
+        "Look for a burst or an open washout. Pumping goes on: switch the pumps off to isolate it.",
+        latching=True, clear_delay=60,
+    ),
+    "check-valve-leak": AlarmRow(
+        "medium", 180, "Water is running back through the station",
+        "Feel or listen for an idle pump that turns backwards, and service its check valve. Check the bypass.",
+        clear_delay=600, latching=True,
+    ),
+    # A pump
+    "pump-trip": AlarmRow(
+        "high", 3, "{} has tripped",
+        "Read the fault on the drive. It is reset automatically a few times, then locked out.",
+        latching=True, clear_delay=0, follows=_LOCKED,
+    ),
+    "fail-to-start": AlarmRow(
+        "high", 0, "{} did not start, or stopped by itself",
+        "Check its isolator, its emergency stop and the drive's enable input, then reset it.",
+        latching=True, clear_delay=0, follows=_LOCKED,
+    ),
+    "fail-to-stop": AlarmRow(
+        "urgent", 0, "{} is running though it was told to stop",
+        "Stop it at the panel: the protective stops cannot. Look for a welded contactor or a wired start.",
+        latching=True,
+    ),
+    "dry-run": AlarmRow(
+        "high", 8, "{} was running dry, and is stopped",
+        "Check its suction valve and strainer, prime it, then reset it.",
+        Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
+    ),
+    "dead-head": AlarmRow(
+        "high", 30, "{} was turning with no flow, and is stopped",
+        "Check that its discharge valve is open and its check valve free, then reset it.",
+        Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
+    ),
+    "cavitation": AlarmRow(
+        "high", 60, "{} had less NPSH than it needs, and is stopped",
+        "Raise the source level or clear the suction strainer, then reset it.",
+        Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
+    ),
+    "locked-out": AlarmRow(
+        "high", 0, "{} is locked out after repeated faults",
+        "Mend the cause, then reset it. It will not run until then.",
+        latching=True, clear_delay=0,
+    ),
+    "local-mode": AlarmRow(
+        "medium", 5, "{} is in local control",
+        "Switch it back to remote at the panel when the work is done. Dutypoint cannot stop it meanwhile.",
+    ),
+    "link-lost": AlarmRow(
+        "high", 6, "{} does not answer",
+        "Check the drive's power and its bus wiring. The drive's own watchdog decides whether it runs on.",
+        follows=("bus-lost", "power-lost"),
+    ),
+    "low-output": AlarmRow(
+        "medium", 90, "{} suddenly delivers much less than its curve",
+        "Likely a clog, a part-closed valve, or cavitation from a blocked suction. Others are used first.",
+        latching=True, clear_delay=60, follows=("dry-run", "dead-head", "cavitation", "locked-out"),
+    ),
+    "pump-worn": AlarmRow(
+        "low", 1800, "{} is worn",
+        "Likely worn rings or impeller if head has fallen; rags, rubbing or bearings if only efficiency has.",
+        clear_delay=3600, follows=("low-output",),
+    ),
+    "outside-aor": AlarmRow(
+        "medium", 60, "{} is outside its allowable region",
+        "No available choice of pumps suits this flow. Bring others into service, or run `dutypoint check`.",
+        clear_delay=120, follows=(*_STRAINED, "low-output", "dead-head", "dry-run"),
+    ),
+    "npsh-margin": AlarmRow(
+        "medium", 60, "{} is short of NPSH margin or submergence",
+        "Raise the source level, or bring more pumps into service to share the flow.",
+        clear_delay=120, follows=(*_STRAINED, "cavitation"),
+    ),
+    "motor-overload": AlarmRow(
+        "high", 60, "{}'s motor is overloaded",
+        "Look for rags, a failing bearing or too much flow. A drive is slowed to relieve it.",
+        clear_delay=120, follows=("limits-overridden", "burst-main", "low-output"),
+    ),
+    # Instruments
+    "bus-lost": AlarmRow(
+        "urgent", 2, "Nothing answers on bus {}",
+        "Check the panel's power, the cable and any gateway. The drives' own watchdogs decide what they do.",
+        clear_delay=5,
+    ),
+    "sensor-failed": AlarmRow(
+        "high", 4, "Sensor {} has failed",
+        "Check its loop power, its wiring and its tapping. Control goes on by its fallback until it returns.",
+        follows=("bus-lost",),
+    ),
+    "sensors-disagree": AlarmRow(
+        "medium", 60, "Sensor {} disagrees with its twin",
+        "Check both against a dipstick or a test gauge. The one named under `control`, or listed first, is used.",
+        clear_delay=60,
+    ),
+    # The gateway
+    "storage-failed": AlarmRow(
+        "medium", 0, "Settings and totals cannot be stored",
+        "Free space in the state directory or replace the card. Until then only `off` commands are taken.",
+    ),
+    "storage-corrupt": AlarmRow(
+        "medium", 0, "The state database was damaged, and has been set aside",
+        "Settings are back to the station file's and every pump is in auto: check them.",
+        latching=True,
+    ),
+    "broker-lost": AlarmRow(
+        "low", 60, "The MQTT broker cannot be reached",
+        "Control goes on, but commands cannot arrive. Check the broker and the network.",
+    ),
+}  # fmt: skip
+
+SERVICE_ALARMS = ("storage-failed", "storage-corrupt", "broker-lost")

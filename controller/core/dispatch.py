@@ -1,0 +1,193 @@
+"""Runs the chosen pumps: starts them, passes load from one to another without a bump, and stops them."""
+
+from controller.core.duty import Duty
+from controller.core.process import Process
+from controller.core.rating import Plan
+from controller.core.search import Lineup
+from controller.core.sharing import clear_range, split_duty
+from controller.core.unit import Unit
+from controller.station.layout import Layout
+
+_QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
+_LEAST = 1e-6
+
+
+class Dispatcher:
+    def __init__(self, layout: Layout, process: Process) -> None:
+        self._process, self._series = process, layout.series
+        self._slots = layout.station.max_running
+        slowest = max(unit.plate.ramp for unit in process.units)
+        self.handover = layout.station.control.tuning.handover or max(
+            20.0, slowest, 6 * layout.station.control.scan
+        )
+        self.shares: dict[Unit, float] = {}  # of the pumps that carry load now
+        self.joining: list[Unit] = []  # started, and not yet at the speed where the check valve opens
+        self.goal: dict[Unit, float] = {}
+        self.changing = False
+        self.surplus = 0.0  # not 0 when every pump is held at a speed limit
+        self.flow = 0.0  # being asked for, where pipes set it
+        self._plan: Plan | None = None
+        self._why, self._urgent, self._left = "", False, 0.0
+        self._adopted: dict[Unit, float] = {}
+        self._adopted_at = 0.0
+        self._refresh()
+
+    @property
+    def settled(self) -> bool:
+        """Pumps are carrying the load, and their drives have caught up with their commands."""
+        for unit in self.shares:
+            if not -0.03 < unit.speed - unit.command.speed < 0.03:
+                return False
+        return bool(self.shares)
+
+    def adopt(self, units: list[Unit], now: float) -> None:
+        """Takes on pumps as they are found running, and holds their speeds for a while."""
+        parts = {u: max(u.model.lift(u.flow, u.speed) if self._series else u.flow, _LEAST) for u in units}
+        self.shares = {unit: part / sum(parts.values()) for unit, part in parts.items()}
+        self.goal, self.flow = dict(self.shares), self._process.pumped
+        self._adopted, self._adopted_at = {unit: unit.speed for unit in units}, now
+        self._plan, self._left = None, 0.0
+        self._refresh()
+
+    def follow(self, lineup: Lineup, plan: Plan | None, why: str, urgent: bool = False) -> None:
+        weights = plan.weights if plan else [1.0] * len(lineup)
+        goal = {unit: weight / sum(weights) for unit, weight in zip(lineup, weights, strict=True)}
+        if goal.keys() != self.goal.keys():
+            self._why, self._urgent, self.changing = why, urgent, True
+            self._left, self._adopted = _QUICK if urgent else self.handover, {}
+        elif self._adopted:
+            self._left = self.handover
+        else:
+            self._left = max(self._left, _QUICK)
+        self.goal, self._plan = goal, plan
+
+    def drive(self, now: float, dt: float, duty: Duty, raised: bool) -> None:
+        """Sets this scan's speeds. With `raised`, the plan's lift is a floor."""
+        if self._left > 0:
+            self._advance(now, dt, duty)
+        flow, lift = duty.flow, duty.lift
+        if duty.system is not None:
+            flow, lift = self.flow, max(duty.system(self.flow), 0.01)
+        elif raised and self._plan and self._plan.lift > lift:
+            flow, lift = duty.steady_flow, self._plan.lift
+        for unit in self.joining:
+            unit.command.speed = self._joining_speed(unit, lift)
+        if not self._units:
+            self.surplus = 0.0
+            return
+        limits = self._limits if not self._droops else self._stable_limits(lift)
+        _, speeds, self.surplus = split_duty(self._pumps, self._weights, flow, lift, self._series, limits)
+        for unit, speed in zip(self._units, speeds, strict=True):
+            unit.command.speed = speed
+        if self._adopted:
+            self._ease_in(now, duty)
+
+    def recheck(self) -> None:
+        """A pump's standing, model or ceiling has changed."""
+        self.shares = {u: share for u, share in self.shares.items() if u.command.run and u.available}
+        self.joining = [unit for unit in self.joining if unit.command.run and unit.available]
+        self._left = max(self._left, _LEAST)
+        self._refresh()
+
+    def _advance(self, now: float, dt: float, duty: Duty) -> None:
+        if self.changing and not self._bring_in(now):
+            self._refresh()
+            return
+        step = 1.0 if dt >= self._left else dt / self._left
+        self._left -= dt
+        for unit, share in self.shares.items():
+            self.shares[unit] = share + (self.goal.get(unit, 0.0) - share) * step
+        if self._plan and duty.system is not None:
+            self.flow += (self._plan.flow - self.flow) * step
+        if self.changing:
+            self._let_go(now)
+        self._refresh()
+
+    def _bring_in(self, now: float) -> bool:
+        """Starts what is to join. True once load may move."""
+        for unit in [unit for unit in self.joining if unit not in self.goal]:
+            unit.stop(now, self._why)
+            self.joining.remove(unit)
+        for unit in self.goal:
+            if unit in self.shares or unit in self.joining or not unit.available:
+                continue
+            if unit.command.run and not unit.closing:
+                self.joining.append(unit)
+            elif not unit.rest_left(now) and self._in_use() < self._slots:
+                unit.start(now, unit.model.min_speed, self._why)
+                self.joining.append(unit)
+                return self._bring_in(now)
+        alone = not self.shares
+        for unit in list(self.joining):
+            at_speed = unit.running and (unit.model.fixed_speed or unit.speed >= unit.command.speed - 0.02)
+            if unit.valve_opening(now) >= 0.2 and (alone or (at_speed and now > unit.told_at)):
+                self.joining.remove(unit)
+                self.shares[unit] = self.goal[unit] if alone else _LEAST
+                if alone and self._plan:
+                    self.flow = self._plan.flow
+        return not self.joining
+
+    def _let_go(self, now: float) -> None:
+        staying = any(unit in self.goal for unit in self.shares)
+        for unit in [unit for unit in self.shares if unit not in self.goal]:
+            if self._left <= 0 or unit.model.fixed_speed or not staying:
+                unit.stop(now, self._why)
+                del self.shares[unit]
+        if self._left <= 0:
+            # A pump that had to wait for another's place has its own hand-over still to come.
+            self.changing = self.shares.keys() != self.goal.keys()
+            self._left = (_QUICK if self._urgent else self.handover) if self.changing else 0.0
+        elif any(unit not in self.shares for unit in self.goal) and all(u in self.goal for u in self.shares):
+            self._left = _QUICK if self._urgent else self.handover
+
+    def _in_use(self) -> int:
+        return sum(unit.running or unit.command.run for unit in self._process.units)
+
+    def _joining_speed(self, unit: Unit, lift: float) -> float:
+        pump = unit.model
+        if self._series:
+            speed = pump.speed_for(self._process.pumped, 0.0)
+        elif self._urgent or pump.curve.droops:
+            speed = 1.01 * pump.opening_speed(lift)
+        else:
+            speed = 0.99 * pump.opening_speed(min(lift, self._process.lift) if self.shares else lift)
+        return min(max(speed, pump.min_speed), pump.max_speed)
+
+    def _refresh(self) -> None:
+        self._units = list(self.shares)
+        self._pumps = [unit.model for unit in self._units]
+        self._weights = [share if share > _LEAST else _LEAST for share in self.shares.values()]
+        self._droops = not self._series and any(pump.curve.droops for pump in self._pumps)
+        self._limits = [self._range(unit) for unit in self._units]
+
+    def _range(self, unit: Unit) -> tuple[float, float]:
+        pump = unit.model
+        low, high = pump.min_speed, pump.max_speed
+        if pump.skip_bands and not self.changing:
+            # The plan picks the side of a band, so that noise cannot hop a pump across it.
+            planned = dict(zip(self.goal, self._plan.speeds, strict=True)) if self._plan else {}
+            low, high = clear_range(pump, planned.get(unit, unit.speed))
+        return low, max(min(high, unit.ceiling), low)
+
+    def _stable_limits(self, lift: float) -> list[tuple[float, float]]:
+        """A drooping pump must stay right of its peak, and must beat the lift at shut-off to open at all."""
+        limits = []
+        for unit, (low, high) in zip(self._units, self._limits, strict=True):
+            pump = unit.model
+            if pump.curve.droops:
+                opening = pump.opening_speed(lift)
+                flowing = unit.flow > 0.1 * pump.curve.bep_flow and not (self.changing and unit in self.goal)
+                floor = (
+                    pump.speed_for(1.1 * pump.curve.peak_flow * opening, lift) if flowing else 1.01 * opening
+                )
+                low = min(max(low, floor), high)
+            limits.append((low, high))
+        return limits
+
+    def _ease_in(self, now: float, duty: Duty) -> None:
+        leeway = 0.01 + 0.002 * max(now - self._adopted_at - 15, 0.0)
+        if leeway > 0.1 or duty.critical:
+            self._adopted = {}
+        for unit, speed in self._adopted.items():
+            if unit in self.shares and speed >= unit.model.min_speed:
+                unit.command.speed = min(max(unit.command.speed, speed - leeway), speed + leeway)

@@ -1,0 +1,60 @@
+"""Measures a station's flow with no meter, from the change in a well's rise and fall at a start or a stop.
+
+The load does not know that a pump has started. So if its estimate jumps at a start or a stop, the flow
+that the curves gave was wrong by that much.
+"""
+
+from dataclasses import replace
+
+from controller.core.basin import BasinWatch
+from controller.core.process import Process
+from controller.core.wear import Sample, Window
+
+
+class DrawdownTest:
+    def __init__(self, process: Process, basin: BasinWatch) -> None:
+        self._process, self._basin = process, basin
+        self._settling = 5 * basin.response
+        self._window = Window(process)
+        self._age = 0.0
+        self._idle_load: float | None = None
+        self._run: tuple[Sample, float] | None = None  # the end of the last run, and the load seen then
+
+    def watch(self, dt: float) -> tuple[Sample, float] | None:
+        """Now and then gives a sample with its measured flow, and that as a share of the expected flow."""
+        process, basin = self._process, self._basin
+        if basin.blind or (basin.transmitter.still and process.running) or process.metered:
+            self._age, self._idle_load, self._run = 0.0, None, None
+            return None
+        self._age += dt
+        if tuple(process.running) != self._window.units:
+            if self._window.units and process.running:
+                self._idle_load = self._run = None
+            self._age, self._window = 0.0, Window(process)
+        if not process.running:
+            return self._at_rest()
+        if not self._window.extend(process, dt):
+            self._window = Window(process)
+        elif self._window.length >= basin.response and self._age >= self._settling:
+            self._run, self._window = (self._window.sample(), basin.load), Window(process)
+            idle_load, self._idle_load = self._idle_load, None
+            if idle_load is not None and self._age < 2 * self._settling:
+                return self._measure(*self._run, idle_load)
+        return None
+
+    def _at_rest(self) -> tuple[Sample, float] | None:
+        if self._age < self._settling:
+            self._idle_load = None
+            return None
+        run, self._run, self._idle_load = self._run, None, self._basin.load
+        return self._measure(*run, self._basin.load) if run else None
+
+    def _measure(self, sample: Sample, running_load: float, idle_load: float) -> tuple[Sample, float] | None:
+        if sample.flow <= 0:
+            return None
+        process = self._process
+        flow = max(sample.flow - (running_load - idle_load), 0.0)
+        lift = sample.lift
+        if not process.gauged:
+            lift += process.system_lift(flow) - process.system_lift(sample.flow)
+        return replace(sample, flow=flow, lift=lift, doubt=2.5), flow / sample.flow

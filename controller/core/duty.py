@@ -1,0 +1,27 @@
+"""What the regulator asks of the pumps, whichever of them run."""
+
+import math
+from dataclasses import dataclass
+
+from controller.hydraulics.operating import SystemCurve
+
+
+@dataclass(slots=True)
+class Duty:
+    wanted: bool = False  # some pump should run
+    why: str = ""
+    # For this scan.
+    flow: float = 0.0
+    lift: float = 0.0
+    # Smoothed, for choosing pumps.
+    steady_flow: float = 0.0
+    steady_lift: float = 0.0
+    lasting_flow: float = 0.0  # what a new choice of pumps must be able to give
+    suction_head: float = 0.0
+    max_lift: float = math.inf
+    # Where pipes set the flow: the lift that each flow takes. None where customers set it.
+    system: SystemCurve | None = None
+    stores: bool = False  # more than was asked for does no harm: a well or a tank takes it up
+    critical: bool = False  # an overflow or a loss of supply is near, and limits give way
+    starved: bool = False  # the running pumps have proved too few, whatever their curves say
+    hold: bool = False  # keep the pumps that are running: a fill or a boost is under way

@@ -1,0 +1,254 @@
+"""The station's heads and flows: measured where a sensor is good, and from the curves where it is not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from controller.core.balance import balance, flow_by_head_and_power
+from controller.core.basin import BasinWatch
+from controller.core.instruments import Instrument, Instruments
+from controller.core.unit import Unit
+from controller.station.control import DifferentialPressureControl
+from controller.station.layout import Layout
+from controller.station.monitors import pressure_monitors
+from controller.station.piping import Basin, PressurisedMain
+
+_TURNING = 0.05  # of rated speed
+
+
+@dataclass(slots=True)
+class RemoteGauge:
+    """A gauge out in the network. It stands in for the header's, and the header's for it."""
+
+    instrument: Instrument
+    approach: Callable[[float], float]  # friction from the header, by the file
+    differential: bool = False
+    offset: float = 0.0  # friction beyond that, by measurement
+    usual_offset: float = 0.0
+
+
+class Process:
+    def __init__(self, layout: Layout, instruments: Instruments, units: list[Unit]) -> None:
+        self.layout, self.units, station = layout, units, layout.station
+        self.meter, self.gauge = instruments.of("station_flow"), instruments.of("header_pressure")
+        self.suction_gauge, self.source_gauge = (
+            instruments.of("suction_pressure"),
+            instruments.of("source_level"),
+        )
+        self.well = self.tank = None
+        if layout.well and isinstance(station.source, Basin):
+            self.well = BasinWatch(layout, instruments, layout.well, station.source)
+        if layout.tank and isinstance(station.delivery, Basin):
+            self.tank = BasinWatch(layout, instruments, layout.tank, station.delivery)
+        self.remotes = {
+            monitor.setting: RemoteGauge(instruments.like(monitor.sensor), monitor.approach)
+            for monitor in pressure_monitors(layout)
+            if monitor.remote
+        }
+        if isinstance(station.control, DifferentialPressureControl):
+            gauge = RemoteGauge(instruments.like(station.control.sensor), layout.main.loss, True)
+            self.remotes["differential_pressure"] = gauge
+        self._floor = None if isinstance(station.source, PressurisedMain) else station.source.floor
+        self._customers, self._series = layout.customers_set_flow, layout.series
+        self._inertance = layout.main.inertance
+
+        self.running: list[Unit] = []
+        self.source_level: float | None = None  # measured
+        self.suction_head = layout.suction_head()
+        self.outlet_head = layout.outlet_head()
+        self.header_head = self.outlet_head
+        self.gauged = self.at_header = self.metered = False  # which of head and flow are measured
+        self.flow = 0.0  # into the main
+        self.load = 0.0  # the same, smoothed; kept by the regulator
+        self.pumped = 0.0
+        self.rise = 0.0  # of the header head, each second
+        self.capacitance = 0.0
+        self.bypass = 0.0  # how far open
+        self.bias = 0.0  # lift that the curves promise beyond what is seen
+        self.friction_factor = 1.0  # on the file's, by measurement
+        self.friction_seen = 1.0  # the same just now, and unbounded
+
+    @property
+    def lift(self) -> float:
+        return self.header_head - self.suction_head
+
+    def system_lift(self, flow: float) -> float:
+        """Where pipes set the flow."""
+        return self.outlet_head - self.suction_head + self.friction_factor * self.layout.friction(flow)
+
+    def begin(self) -> None:
+        """Settles every estimate at once, on the first readings."""
+        basins = [basin for basin in (self.well, self.tank) if basin]
+        for _ in range(8):
+            for basin in basins:
+                basin.blind = True
+            self.update(1e3, integrate=False)
+            self.rise, self.load = 0.0, self.flow
+            self.review(1e3, steady=True, learn=False)
+        for basin in basins:
+            basin.begin(self.flow)
+
+    def update(self, dt: float, integrate: bool = True) -> None:
+        self._read_suction(dt, dt if integrate else 0.0)
+        before, was_gauged = self.header_head, self.gauged
+        head = self.gauge.value()
+        self.at_header = head is not None
+        if head is None and self.remotes:
+            head = self._head_from_remote()
+        self.gauged = head is not None
+        if head is not None:
+            self.header_head = head
+            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (3.0 + dt)
+        else:
+            self.rise = 0.0
+        aside = self.capacitance * self.rise
+        if self.bypass:
+            aside += self.bypass * self.layout.bypass_flow(self.lift)
+
+        flow = self.meter.value()
+        self.metered = flow is not None
+        if flow is None:
+            self.pumped = self._pumped_by_curves(dt)
+            flow = self.pumped - aside
+        else:
+            self.pumped = flow + aside
+            if head is None:
+                self._head_from_flow()
+        self.flow = flow if flow > 0 else 0.0
+        if self.tank:
+            self.tank.update(dt if integrate else 0.0, self.flow)
+            self.outlet_head = self.layout.outlet_head(self.tank.level)
+
+    def review(self, dt: float, steady: bool, learn: bool = True) -> None:
+        """The slower part: each pump's flow, and how far the file is from what is measured."""
+        vessel = self.layout.vessel
+        self.capacitance = (
+            vessel.capacitance(self.header_head - self.layout.header_elevation) if vessel else 0.0
+        )
+        turning = self.turning()
+        if self.metered and turning and self.pumped > 0:
+            promised = balance(turning, self._series, self.pumped)
+            if steady and (self.gauged or not self._customers):
+                self.bias += (self._miss(promised) - self.bias) * dt / (dt + self._settling(turning[0]))
+                if self.gauged and self.meter.still:
+                    expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
+                    self.meter.witness(expected, 0.3 * turning[0].model.curve.bep_flow)
+            if self.gauged:
+                self.gauge.witness(promised, 0.12 * max(self.lift, 10.0))
+        elif self.metered:
+            for unit in turning:
+                unit.flow = 0.0
+        if self.remotes and self.gauged:
+            self._learn_offsets(dt)
+        if learn and steady and self.metered and self.at_header:
+            self._learn_friction(dt)
+
+    def suction_head_at(self, unit: Unit) -> float:
+        """In series, a pump's suction has the lift of those before it."""
+        head = self.suction_head
+        if self._series:
+            before = self.units[: self.units.index(unit)]
+            head += sum(max(u.model.lift(u.flow, u.speed), 0.0) for u in before if u.speed > _TURNING)
+        return head
+
+    def turning(self) -> list[Unit]:
+        return [unit for unit in self.running if unit.speed > _TURNING]
+
+    def _miss(self, promised: float) -> float:
+        """Where pipes set the flow, errors in the system curve count too."""
+        return promised - (self.lift if self._customers else self.system_lift(self.flow))
+
+    def _settling(self, unit: Unit) -> float:
+        if self._customers:
+            return 8.0
+        # A long main takes time to follow a change of speed, and meanwhile looks like a model error.
+        return 8.0 + 5 * self._inertance * unit.model.curve.bep_flow / unit.model.curve.bep_head
+
+    def _read_suction(self, dt: float, elapsed: float) -> None:
+        if self.well:
+            self.well.update(elapsed, self.flow)
+            self.source_level, level = self.well.reading, self.well.level
+        else:
+            level = self.source_level = self.source_gauge.value()
+        head = self.suction_gauge.value() if self.suction_gauge.channels else None
+        if head is None and level is not None and self._floor is not None:
+            head = self._floor + level
+        if head is not None:
+            self.suction_head += (head - self.suction_head) * dt / (2.0 + dt)
+
+    def _head_from_remote(self) -> float | None:
+        for remote in self.remotes.values():
+            head = self._reading(remote)
+            if head is not None:
+                return head + remote.approach(self.load) + remote.offset
+        return None
+
+    def _reading(self, remote: RemoteGauge) -> float | None:
+        head = remote.instrument.value()
+        return head + self.suction_head if head is not None and remote.differential else head
+
+    def _learn_offsets(self, dt: float) -> None:
+        bound = 0.4 * max(self.lift, 10.0)
+        for remote in self.remotes.values():
+            head, expected = self._reading(remote), self.header_head - remote.approach(self.load)
+            if head is None:
+                remote.offset += (remote.usual_offset - remote.offset) * dt / (60 + dt)
+                continue
+            remote.offset += (min(max(expected - head, -bound), bound) - remote.offset) * dt / (25 + dt)
+            remote.usual_offset += (remote.offset - remote.usual_offset) * dt / (1200 + dt)
+            remote.instrument.witness(expected, 2.0)
+
+    def _learn_friction(self, dt: float) -> None:
+        remote = next((r for r in self.remotes.values() if r.instrument.value() is not None), None)
+        if remote is not None:
+            by_file = remote.approach(self.load)
+            seen = by_file + remote.offset
+        elif not self._customers:
+            by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head
+        else:
+            return
+        if by_file > 0.1 * self.lift > 0:
+            self.friction_seen += (seen / by_file - self.friction_seen) * dt / (30 + dt)
+            bounded = min(max(self.friction_seen, 0.6), 2.0)
+            self.friction_factor += (bounded - self.friction_factor) * dt / (3600 + dt)
+
+    def _head_from_flow(self) -> None:
+        if not self._customers:
+            self.header_head = self.suction_head + self.system_lift(max(self.pumped, 0.0))
+        elif turning := self.turning():
+            lift = balance(turning, self._series, max(self.pumped, 0.0)) - self.bias
+            self.header_head = self.suction_head + max(lift, 0.0)
+
+    def _pumped_by_curves(self, dt: float) -> float:
+        turning = [unit for unit in self.turning() if unit.valve_open]
+        if not self.gauged and not self._customers:
+            return self._pumped_on_system_curve(turning, dt)
+        if not turning:
+            return 0.0
+        lift = self.lift + self.bias if self.gauged else None
+        if self._series and lift is not None:
+            balance(turning, True, turning[0].flow, lift, 1e-9)
+            return turning[0].flow
+        pumped = 0.0
+        for unit in turning:
+            unit.flow = flow_by_head_and_power(unit, lift)
+            pumped += unit.flow
+        if self._series:
+            pumped /= len(turning)
+        if lift is None:
+            # Blind but for the drives: the load is kept where no pump reports its power.
+            pumped = pumped if turning[0].power is not None else self.load
+            self.header_head = self.suction_head + max(
+                balance(turning, self._series, pumped) - self.bias, 0.0
+            )
+        return pumped
+
+    def _pumped_on_system_curve(self, turning: list[Unit], dt: float) -> float:
+        flow = max(self.pumped, 0.0)
+        if not turning:
+            self.header_head = self.outlet_head
+            return 0.0
+        lift = self.system_lift(flow) + self.bias
+        friction = lift - self.bias - self.outlet_head + self.suction_head
+        rise = (1.9 * friction / flow if flow else 0.0) + self._inertance / dt + 1e-3
+        self.header_head = self.suction_head + balance(turning, self._series, flow, lift, rise) - self.bias
+        return turning[0].flow if self._series else sum(unit.flow for unit in turning)

@@ -1,0 +1,207 @@
+"""Holds a pressure, or a closed loop's differential pressure, while customers set the flow.
+
+The flow and the setpoint go straight to the curves. Two corrections are added: a flow that would put the
+vessel right within the response time, and a trim on the lift for whatever the curves have wrong.
+"""
+
+from dataclasses import dataclass
+
+from controller.core.process import RemoteGauge
+from controller.core.regulators.base import Regulator, Surroundings
+from controller.core.regulators.low_demand import LowDemand
+from controller.core.status import Controlled, NextAction
+from controller.station.control import DifferentialPressureControl, PressureControl
+from controller.station.monitors import PressureMonitor, pressure_monitors
+from controller.station.units import Dimension
+
+_MOST_COMPENSATED = 1.25  # of design flow: a burst must not drive the pressure up without end
+_BURST = 1.35
+_STEADY = 25.0  # seconds of smoothing for choosing pumps
+
+
+@dataclass(frozen=True, slots=True)
+class Aim:
+    """A delivery point to keep at its setting. With no monitor it is the loads of a loop."""
+
+    setting: str
+    monitor: PressureMonitor | None
+    remote: RemoteGauge | None
+
+
+class HeadRegulator(Regulator):
+    def __init__(self, surroundings: Surroundings, control: PressureControl | DifferentialPressureControl):
+        super().__init__(surroundings)
+        layout, remotes = self.layout, self.process.remotes
+        self._control, self._weight = control, layout.fluid.weight
+        self._aims = [Aim(m.setting, m, remotes.get(m.setting)) for m in pressure_monitors(layout)]
+        self._aims = self._aims or [Aim(control.mode, None, remotes[control.mode])]
+        self._governing = self._aims[0]
+        self._low_demand = LowDemand(self, control)
+
+        tuning, main = control.tuning, layout.main
+        self._response = tuning.response or max(8.0, 5 * control.scan)
+        # A gauge at the far end sees the main ring, and must be followed more slowly than that.
+        self._far_response = max(self._response, 10 * (main.inertance * main.capacitance) ** 0.5)
+        vessel = layout.vessel.capacitance(layout.vessel.precharge_head + 1) if layout.vessel else 0.0
+        # Compensation feeds back positively, through the vessel, so it is filtered by more than that lag.
+        self._filter = tuning.flow_filter or max(4.0, 2 * control.scan) + vessel * main.slope(
+            control.design_flow
+        )
+        self._proportional = tuning.proportional or 0.0
+
+        self.trim = self.error = self.target = 0.0
+        self._fill_head: float | None = None
+        self._short_for = self._starved_for = 0.0
+
+    @property
+    def working_head(self) -> float:
+        return self.settings[self._governing.setting] / self._weight
+
+    def begin(self) -> None:
+        process, duty = self.process, self.duty
+        process.load = duty.steady_flow = process.flow
+        self.target = self._target(process.load)
+        self.trim, self.error = process.bias, 0.0
+        duty.steady_lift = self.target - process.suction_head + self.trim
+        self._low_demand.begin()
+
+    def update(self, now: float, dt: float) -> None:
+        process, duty = self.process, self.duty
+        # Demand that has fallen for want of pressure will be back with the pressure.
+        lag = 20 * self._filter if duty.critical and process.flow < process.load else self._filter
+        load = process.load = process.load + (process.flow - process.load) * dt / (lag + dt)
+        target = self.target = self._target(load)
+        if self._fill_head is not None:
+            target = self._fill(target, dt)
+        error = target - process.header_head if process.gauged else 0.0
+        self.error += (error - self.error) * dt / (1.0 + dt)
+        lift = target - process.suction_head
+        response = self._response if process.at_header else self._far_response
+
+        flow = load + process.bypass * self.layout.bypass_flow(lift) if process.bypass else load
+        duty.wanted, duty.why, duty.hold = True, "there is demand", self._fill_head is not None
+        duty.lift = lift + self.trim
+        if self.unmanaged:
+            flow = self._less_unmanaged(flow)
+        smoothing = dt / (dt + (3.0 if abs(flow - duty.steady_flow) > 0.1 * duty.steady_flow else _STEADY))
+        duty.steady_flow += (flow - duty.steady_flow) * smoothing
+        duty.steady_lift += (duty.lift - duty.steady_lift) * smoothing
+        duty.lasting_flow, duty.suction_head = duty.steady_flow, process.suction_head
+        flow += process.capacitance * self.error / response
+        duty.flow = flow if flow > 0 else 0.0
+        duty.lift += self._proportional * self.error
+
+        if self._low_demand.engaged:
+            self._low_demand.update(now, dt, self.target, self.trim)
+        elif self.dispatcher and self.dispatcher.settled and self.dispatcher.surplus * error >= 0:
+            if not (self.stager.plan and self.stager.plan.raised and error < 0):
+                bound = 0.15 * abs(lift) + 0.5
+                self.trim += (-bound if error < -bound else error if error < bound else bound) * dt / response
+
+    def review(self, now: float, dt: float) -> None:
+        process, duty, alarms, working = self.process, self.duty, self.alarms, self.working_head
+        surplus = self.dispatcher.surplus if self.dispatcher else 1.0
+        if surplus and process.gauged:
+            # With every pump at a limit the error says nothing about the curves, but their miss does.
+            self.trim += (process.bias - self.trim) * dt / (15 + dt)
+        lift = max(self.target - process.suction_head, 1.0)
+        self.trim = min(max(self.trim, -0.35 * lift), 0.6 * lift)
+        duty.max_lift = self.max_head - process.suction_head + self.trim
+
+        short = self.error > (0.05 if duty.critical else 0.12) * working + 0.3
+        duty.critical = short and self._fill_head is None
+        self._starved_for = (
+            self._starved_for + dt if surplus < 0 and self.error > 0.04 * working + 0.3 else 0.0
+        )
+        duty.starved = self._starved_for > 30
+        if not process.running and self._fill_head is None and self._main_is_empty():
+            self._fill_head = process.header_head
+        self._low_demand.review(now, dt, self.target)
+
+        deficit = self.target - process.header_head if process.gauged else 0.0
+        low = deficit > (0.12 if alarms.active("low-pressure") else 0.2) * working
+        alarms.watch("low-pressure", "", low and (self._fill_head is None or not process.running))
+        off = abs(self.error) > (0.05 if alarms.active("off-setpoint") else 0.08) * working + 0.3
+        expected = self._low_demand.engaged or (self.error < 0 and not self._can_modulate())
+        alarms.watch("off-setpoint", "", off and not expected and self.dispatcher is not None)
+        alarms.watch("burst-main", "", process.load > _BURST * self._control.design_flow)
+
+    def controlled(self) -> Controlled:
+        aim, process = self._governing, self.process
+        setting = self.settings[aim.setting]
+        spare = process.header_head - self._head_for(aim, process.load, True)
+        value = setting + spare * self._weight if process.gauged else None
+        return Controlled(aim.setting, Dimension.PRESSURE, setting, value)
+
+    def lift_for(self, flow: float) -> float:
+        compensated = self._control.flow_compensation
+        return max(self._head_for(aim, flow, compensated) for aim in self._aims) - self.process.suction_head
+
+    def least_lift(self) -> float:
+        return (
+            max(self._head_for(aim, self.process.load, True) for aim in self._aims)
+            - self.process.suction_head
+        )
+
+    def describe(self) -> str:
+        if self._fill_head is not None:
+            return "Filling the main gently"
+        aim = self._governing
+        where = f" on {aim.monitor.branch}" if aim.monitor and aim.monitor.branch else ""
+        by = "" if self.process.gauged else " by the pump curves"
+        holding = f"Holding {self.show(self.settings[aim.setting], Dimension.PRESSURE)}{where}{by}"
+        return self._low_demand.describe() or holding + (" with the bypass open" if self.bypass_open else "")
+
+    def next_action(self) -> NextAction | None:
+        return self._low_demand.next_action(self.target)
+
+    def _target(self, flow: float) -> float:
+        """The header head that satisfies the delivery point furthest below its setpoint."""
+        compensated, target = self._control.flow_compensation, -1e9
+        for aim in self._aims:
+            head = self._head_for(aim, flow, compensated)
+            if head > target:
+                target, self._governing = head, aim
+        return target if target < self.max_head else self.max_head
+
+    def _head_for(self, aim: Aim, flow: float, compensated: bool) -> float:
+        monitor, head = aim.monitor, self.settings[aim.setting] / self._weight
+        if aim.remote is not None:
+            head += aim.remote.approach(flow) + aim.remote.offset
+        if monitor is None:
+            return head + self.process.suction_head
+        most = _MOST_COMPENSATED * self._control.design_flow
+        friction = monitor.friction(flow if flow < most else most) if compensated else monitor.design_friction
+        return monitor.elevation + head + friction + monitor.static_head
+
+    def _less_unmanaged(self, flow: float) -> float:
+        duty, turning = self.duty, [unit for unit in self.unmanaged if unit.speed > 0]
+        if self.layout.series:
+            duty.lift -= sum(max(unit.model.lift(flow, unit.speed), 0.0) for unit in turning)
+            needed = duty.lift > (0.02 if self.stager.lineup else 0.05) * self.working_head
+        else:
+            flow -= sum(unit.model.flow_at(duty.lift, unit.speed) for unit in turning)
+            needed = flow > (0.1 if self.stager.lineup else 0.3) * self.smallest_flow
+        if not needed and self.error < 0.05 * self.working_head:
+            duty.wanted, duty.why = False, "pumps in hand or local carry the load"
+        return max(flow, 0.02 * self.smallest_flow)
+
+    def _can_modulate(self) -> bool:
+        return any(not unit.model.fixed_speed for unit in self.stager.lineup)
+
+    def _main_is_empty(self) -> bool:
+        """The header is below the customers, so air has had the chance to come in."""
+        drained = self.process.header_head < self.layout.outlet_head() - 0.5
+        return isinstance(self._control, PressureControl) and self.process.gauged and drained
+
+    def _fill(self, target: float, dt: float) -> float:
+        """Raises the head slowly, and more slowly still while the main is swallowing water."""
+        assert self._fill_head is not None and isinstance(self._control, PressureControl)
+        process = self.process
+        if process.running:
+            swallowing = process.flow > 0.5 * self._control.design_flow
+            rate = (target - self.layout.header_elevation) / self._control.fill_time
+            self._fill_head += rate * dt * (0.3 if swallowing else 1.0)
+        head = max(self._fill_head, process.header_head - 1.0, process.suction_head + 1.0)
+        self._fill_head = None if head >= target or not process.gauged else head
+        return min(head, target)

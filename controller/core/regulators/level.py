@@ -1,0 +1,142 @@
+"""Empties a well or fills a tank.
+
+It asks for no more than the load plus what brings the level back. Staging may give more where that costs
+less for each m³, and then the level runs on to `stop_level`: cycling and holding are the same rule.
+"""
+
+from controller.core.rating import Grade
+from controller.core.regulators.base import PipeRegulator, Surroundings
+from controller.core.status import Controlled, NextAction
+from controller.station.control import LevelControl, TankControl
+from controller.station.units import Dimension
+
+
+class LevelRegulator(PipeRegulator):
+    def __init__(self, surroundings: Surroundings, control: LevelControl | TankControl) -> None:
+        super().__init__(surroundings)
+        basin = self.process.well if isinstance(control, LevelControl) else self.process.tank
+        assert basin is not None
+        self._basin, self._sign, self._control = basin, basin.sign, control
+        self._pump_down = control.pump_down if isinstance(control, LevelControl) else None
+        self._flush = control.flush if isinstance(control, LevelControl) else None
+        self._response = control.tuning.response or 3 * basin.response
+        plates = [unit.plate for unit in self.process.units]
+        cycle = 3600 / self.layout.station.protection.max_starts_per_hour
+        self._lasting = max(cycle, 4 * self._response, *(max(p.rest, p.min_run) for p in plates))
+        self._min_flow = 1.025 * self.layout.min_flow
+        self._pumping = self._flushing = self._pumping_down = False
+        self._task_began = 0.0
+        self.timers = {
+            name: 0.0 for name, task in (("pump_down", self._pump_down), ("flush", self._flush)) if task
+        }
+
+    def begin(self) -> None:
+        self._pumping = bool(self.process.running)
+
+    def update(self, now: float, dt: float) -> None:
+        basin, duty, sign = self._basin, self.duty, self._sign
+        level, stop = self.settings["level"], self._stop_level()
+        excess = sign * (basin.volume - basin.storage.volume(level))
+        spent = sign * (basin.level - stop) <= 0
+        if self._pumping and spent and not self._control.min_running and not self._must_run_on(now, stop):
+            self._pumping, duty.why = False, f"the level has reached {self.show(stop, Dimension.LENGTH)}"
+        elif not self._pumping and (excess >= 0 or self._pumping_down or self._control.min_running):
+            self._pumping, duty.why = (
+                True,
+                f"the level has reached {self.show(basin.level, Dimension.LENGTH)}",
+            )
+        duty.wanted, duty.stores = self._pumping, not spent
+
+        flow = basin.load + excess / self._response
+        lasting = basin.load + excess / (self._lasting if excess < 0 else self._response)
+        floor = self._min_flow
+        if self._flushing and self._flush:
+            floor = self._flush.velocity * self.layout.main.widest_area
+        if self._pumping_down:
+            band = basin.storage.volume(level) - basin.storage.volume(stop)
+            floor = max(floor, basin.load + band / (2 * self._lasting))
+        self.ask(flow if flow > floor else floor, lasting if lasting > floor else floor)
+
+    def review(self, now: float, dt: float) -> None:
+        basin, duty, level = self._basin, self.duty, self.settings["level"]
+        danger = basin.high.level if self._sign > 0 else 0.25 * level
+        towards = (basin.level - level) / (danger - level) if danger != level else 0.0
+        duty.critical = towards > (0.3 if duty.critical else 0.55) or (self._sign > 0 and basin.high.made)
+        if self._sign < 0:
+            low = not basin.blind and towards > (0.9 if self.alarms.active("tank-low") else 1.0)
+            self.alarms.watch("tank-low", "", low)
+        if self.dispatcher is None and self.process.running:
+            self._pumping = True
+        plan = self.stager.plan
+        stop = self._stop_level()
+        lower_half = self._sign * (basin.level - (level + stop) / 2) < 0
+        strained = plan is not None and plan.grade is Grade.PAST_LIMIT and self.stager.change is None
+        if strained and lower_half and not self._control.min_running and not self._pumping_down and plan:
+            self._pumping, duty.why = False, plan.why
+        if self.timers:
+            self._run_timers(now, dt)
+
+    def controlled(self) -> Controlled:
+        return Controlled("level", Dimension.LENGTH, self.settings["level"], self._basin.reading)
+
+    def describe(self) -> str:
+        level, stop = (
+            self.show(value, Dimension.LENGTH) for value in (self.settings["level"], self._stop_level())
+        )
+        by = " by the floats and the clock" if self._basin.blind else ""
+        if self._flushing:
+            return "Flushing the main"
+        if not self._pumping:
+            return f"Waiting for the level to reach {level}{by}"
+        if self._pumping_down or self._overtaking():
+            return (
+                f"{'Pumping down' if self._sign > 0 else 'Filling'} to {stop} at the most economical flow{by}"
+            )
+        return f"Holding the level at {level}{by}"
+
+    def next_action(self) -> NextAction | None:
+        basin = self._basin
+        if self._pumping and (not self._overtaking() or self._control.min_running):
+            return None
+        mark = self._stop_level() if self._pumping else self.settings["level"]
+        rate = self._sign * (basin.load - self.process.flow)
+        seconds = (basin.storage.volume(mark) - basin.volume) / rate if rate else -1.0
+        what = "Pumping stops" if self._pumping else "Pumping starts"
+        why = f"the level reaches {self.show(mark, Dimension.LENGTH)}"
+        return NextAction(what, why, seconds if 0 <= seconds < 86400 else None)
+
+    def _overtaking(self) -> bool:
+        return (
+            (self.stager.plan is not None
+            and self.stager.plan.flow > 1.05 * self.duty.steady_flow + 1e-9)
+            or (self.duty.steady_flow <= self._min_flow and self._basin.load < self._min_flow)
+        )
+
+    def _stop_level(self) -> float:
+        if self._pumping_down and self._pump_down and self._pump_down.level is not None:
+            return self._pump_down.level
+        return self.settings["stop_level"]
+
+    def _must_run_on(self, now: float, stop: float) -> bool:
+        limit = self._basin.low.level if self._sign > 0 else self._basin.high.level
+        room = self._sign * (self._basin.level - (stop + limit) / 2) > 0
+        return room and any(unit.must_run(now) for unit in self.stager.lineup)
+
+    def _run_timers(self, now: float, dt: float) -> None:
+        basin, timers = self._basin, self.timers
+        for name in timers:
+            timers[name] += dt
+        if self._pump_down and self._pumping_down:
+            if basin.level <= self._stop_level() + 0.01 or now - self._task_began > self._pump_down.every / 2:
+                self._pumping_down = False
+        elif self._flush and self._flushing:
+            if not (self.dispatcher and self.dispatcher.settled) or self.dispatcher.changing:
+                self._task_began += dt / 2
+            self._flushing = self._pumping and now - self._task_began < self._flush.duration
+        elif self._pump_down and timers["pump_down"] >= self._pump_down.every and not basin.blind:
+            if basin.load <= (self._pump_down.max_inflow or basin.load):
+                self._pumping_down, self._task_began, timers["pump_down"] = True, now, 0.0
+        elif self._flush and timers["flush"] >= self._flush.every and self._pumping:
+            # A flush starts from a full well, which has the water to feed it.
+            if basin.level >= self.settings["level"] - 0.1:
+                self._flushing, self._task_began, timers["flush"] = True, now, 0.0

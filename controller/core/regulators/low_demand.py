@@ -1,0 +1,154 @@
+"""Keeps pumps off their shut-off head when customers want almost nothing: by a bypass, or by sleeping.
+
+It goes by flow, never by speed, which on a flat curve or with a moving suction head says little.
+"""
+
+import math
+from enum import Enum, auto
+
+from controller.core.regulators.base import Regulator
+from controller.core.status import NextAction
+from controller.core.unit import Unit
+from controller.station.control import HeadControl
+from controller.station.units import Dimension
+
+_LOW_FOR = 20.0
+_LEAST_SLEEP = 20.0
+_LONGEST_BOOST = 600.0
+
+
+class Phase(Enum):
+    AWAKE = auto()
+    BOOSTING = auto()
+    ASLEEP = auto()
+
+
+class LowDemand:
+    def __init__(self, regulator: Regulator, control: HeadControl) -> None:
+        self._regulator, self._process, self._layout = regulator, regulator.process, regulator.layout
+        self._set_boost = control.sleep_boost and self._layout.fluid.head(control.sleep_boost)
+        self._largest = max(p.aor[0] * p.curve.bep_flow * p.max_speed for p in self._layout.pumps.values())
+        self._lead_time = 2 * control.scan + 0.8 * max(
+            unit.plate.ramp + unit.travel for unit in self._process.units
+        )
+        self.phase, self.engaged = Phase.AWAKE, False
+        self._low_for = self._since = 0.0
+        self._least_flow = self._charge_flow = self._boost = 0.0
+
+    def begin(self) -> None:
+        process, regulator = self._process, self._regulator
+        idle = not process.running and process.gauged and regulator.dispatcher is not None
+        self._enter(Phase.ASLEEP if idle and not self._layout.station.bypass else Phase.AWAKE, 0.0)
+
+    def update(self, now: float, dt: float, target: float, trim: float) -> None:
+        """Overrides the regulator's duty while boosting or asleep."""
+        process, duty = self._process, self._regulator.duty
+        if not process.gauged:
+            self._enter(Phase.AWAKE, now)
+        elif self.phase is Phase.ASLEEP:
+            # The pump is woken early by as long as it takes to come up to speed.
+            coming = process.header_head + min(process.rise, 0.0) * self._lead_time
+            if coming < target - 0.3 and min(process.header_head, coming + 2.0) < target + self._boost / 2:
+                self._enter(Phase.BOOSTING if self._can_sleep(now, target) else Phase.AWAKE, now)
+            else:
+                duty.wanted, duty.why = False, "demand is very low"
+        if self.phase is Phase.BOOSTING:
+            top = target + self._boost
+            duty.flow = duty.steady_flow = duty.lasting_flow = max(self._charge_flow, process.load)
+            duty.lift = min(max(process.header_head, target), top) - process.suction_head + trim
+            duty.hold = True
+            if process.header_head >= top - 0.1 * self._boost or now - self._since > _LONGEST_BOOST:
+                self._enter(Phase.ASLEEP, now)
+
+    def review(self, now: float, dt: float, target: float) -> None:
+        process, regulator = self._process, self._regulator
+        lift = target - process.suction_head
+        if process.load > 1.5 * self._largest and lift > 0 and not self.engaged:
+            self._low_for, regulator.bypass_open = 0.0, False
+            return
+        self._size_up(now, target)
+        low = process.load < self._least_flow * (1.25 if self.engaged or regulator.bypass_open else 1.02)
+        self._low_for = self._low_for + dt if low or lift <= 0 else 0.0
+        if self._layout.station.bypass and lift > 0:
+            regulator.bypass_open = low and bool(regulator.stager.lineup)
+        elif self.phase is Phase.BOOSTING and not low:
+            self._enter(Phase.AWAKE, now)
+        elif (
+            self.phase is Phase.AWAKE
+            and self._low_for >= _LOW_FOR
+            and process.gauged
+            and regulator.dispatcher
+        ):
+            if lift <= 0:
+                self._enter(Phase.ASLEEP, now)
+            elif regulator.stager.lineup and not regulator.duty.critical and self._can_sleep(now, target):
+                self._enter(Phase.BOOSTING, now)
+
+    def describe(self) -> str:
+        if self.phase is Phase.BOOSTING:
+            return "Demand is very low: boosting the pressure before sleeping"
+        return "Asleep: the pressure holds without a pump" if self.phase is Phase.ASLEEP else ""
+
+    def next_action(self, target: float) -> NextAction | None:
+        if self.phase is not Phase.ASLEEP:
+            return None
+        process = self._process
+        seconds = self._stored(target, process.header_head) / process.load if process.load > 0 else math.inf
+        header = self._layout.fluid.pressure(target - self._layout.header_elevation)
+        why = f"the header falls to {self._regulator.show(header, Dimension.PRESSURE)}"
+        return NextAction(
+            "A pump wakes", why, max(seconds - self._lead_time, 0.0) if seconds < 86400 else None
+        )
+
+    def _enter(self, phase: Phase, now: float) -> None:
+        self.phase, self.engaged, self._since = phase, phase is not Phase.AWAKE, now
+
+    def _size_up(self, now: float, target: float) -> None:
+        """The least flow that any pump may give, and how far and how fast the vessel can be charged."""
+        process = self._process
+        lift = max(target - process.suction_head, 0.1) + max(process.bias, 0.0)
+        units = [unit for unit in process.units if unit.available and (unit.running or not unit.wait(now))]
+        units = units or [unit for unit in process.units if unit.available]
+        if not units:
+            return
+        unit = min(units, key=lambda unit: _flow_at_share(unit, unit.model.aor[0], lift))
+        pump = unit.model
+        self._least_flow = max(_flow_at_share(unit, pump.aor[0], lift), 0.1 * pump.curve.bep_flow)
+        working = target - self._layout.outlet_head()
+        boost = self._set_boost or min(max(0.2 * working, 2.0), 8.0)
+        top = pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow * pump.max_speed, pump.max_speed)
+        if pump.fixed_speed:
+            boost = self._set_boost or max(boost, top - lift)
+        self._boost = max(min(boost, top - lift, self._regulator.max_head - target), 0.5)
+        self._charge_flow = _flow_at_share(unit, 1.1 * pump.por[0], lift + self._boost)
+
+    def _can_sleep(self, now: float, target: float) -> bool:
+        """Only for long enough to be worth a start, and only if a pump will be free to make it."""
+        process = self._process
+        self._size_up(now, target)
+        if process.load >= 1.25 * self._least_flow:
+            return False
+        sleep = self._stored(target, target + self._boost) / max(process.load, 1e-9)
+        units = [unit for unit in process.units if unit.available]
+        starts = sum(unit.recent_starts.maxlen or 0 for unit in units if unit.starts_left(now) > 1)
+        charge = sleep * process.load / max(self._charge_flow - process.load, 1e-9)
+        paced = starts > 0 and sleep + charge + 2 * self._lead_time >= 3600 / starts
+        free = min(
+            (max(u.wait(now) if not u.running else 0.0, u.plate.rest + u.plate.ramp) for u in units),
+            default=0,
+        )
+        return sleep >= max(_LEAST_SLEEP, free) and (paced or sleep >= 3600)
+
+    def _stored(self, low: float, high: float) -> float:
+        """What the vessel and the main's own stretch give up between two header heads."""
+        vessel, base = self._layout.vessel, self._layout.header_elevation
+        stretch = self._layout.main.capacitance * (high - low)
+        return stretch + (vessel.liquid(high - base) - vessel.liquid(low - base) if vessel else 0.0)
+
+
+def _flow_at_share(unit: Unit, share: float, lift: float) -> float:
+    """The pump's flow when it makes a lift at a share of its BEP flow."""
+    pump = unit.model
+    flow = share * pump.curve.bep_flow
+    speed = math.sqrt(lift / max(pump.lift(flow, 1.0), 1e-6))
+    return flow * min(max(speed, pump.min_speed), pump.max_speed)
