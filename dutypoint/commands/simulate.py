@@ -14,11 +14,11 @@ from rich.console import Console
 from rich.progress import Progress
 
 from controller.station.errors import InputError, Mistake, did_you_mean
-from controller.station.load import load_station
+from controller.station.load import load_station, named_files
 from controller.station.model import Station
 from controller.station.units import Dimension, parse
 from dutypoint import run_tables
-from dutypoint.outputs import claim_output
+from dutypoint.outputs import claim_output, write_output
 from dutypoint.terminal import Terminal
 from simulator import runner
 from simulator.plant import Plant
@@ -29,6 +29,7 @@ from simulator.trace import trace_row
 app = typer.Typer(add_completion=False)
 
 _OWN = "dutypoint"
+_REPORT_ROWS = 10_000  # enough to draw, and the same memory however long the run
 
 
 @app.command()
@@ -39,12 +40,18 @@ def simulate(
     trace: Annotated[Path | None, typer.Option(help="Write the plant's true state to this CSV.")] = None,
     trace_every: Annotated[str, typer.Option(help="Time between the trace's rows.")] = "10 s",
     strategy: Annotated[str, typer.Option(help=f"Or a rival: {', '.join(RIVALS)}.")] = _OWN,
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
 ) -> None:
     """Run a station against a scenario in closed loop, as fast as it can."""
     station = load_station(station_file)
     scenario = load_scenario(scenario_file, station)
     controller, period = _rival(strategy, station), _period(trace_every)
-    inputs = [station_file, scenario_file, *filter(None, [scenario.load_file])]
+    inputs = [station_file, scenario_file, *named_files(station), *filter(None, [scenario.load_file])]
+    if report:
+        claim_output(report, *inputs)
+    if report and trace and report.resolve() == trace.resolve():
+        raise InputError(Mistake(str(report), None, "", "cannot hold both the trace and the report"))
+    record = max(scenario.duration / _REPORT_ROWS, station.control.scan) if report else None
     with ExitStack() as stack:
         watches = []
         if trace:
@@ -52,7 +59,11 @@ def simulate(
             watches.append(stack.enter_context(_trace_file(trace, period)))
         if sys.stderr.isatty():
             watches.append(stack.enter_context(_progress_bar(scenario.duration)))
-        result = runner.simulate(station, scenario, controller, watches=watches)
+        result = runner.simulate(station, scenario, controller, watches=watches, record=record)
+    if report:
+        from dutypoint.reports.simulation import simulation_report
+
+        write_output(report, simulation_report(result, scenario_file.name, strategy))
     summary = result.summary
     if as_json:
         print(json.dumps({"station": station.name, "strategy": strategy, **asdict(summary)}, indent=2))

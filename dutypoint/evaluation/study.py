@@ -147,7 +147,7 @@ def _assumptions(system: System, terms: Terms, trim: Measure | None, peak: float
     if not system.stores:
         yield "On-off needs a tank or a large vessel, and is worked at the pressure that the peak needs."
     if system.band.all_fixed:
-        yield "The station has no drives. Least-energy staging uses none; the other speed methods assume them."
+        yield "The station has no drives. Least-energy staging uses none; the speed methods assume them."
     duty = Display(station.units).flow(peak) + (
         " with the largest pump out" if len(station.pumps) > 1 else ""
     )

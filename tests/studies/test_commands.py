@@ -160,3 +160,33 @@ def test_a_chart_keeps_awkward_labels_and_the_peak_of_a_long_record(tmp_path):
     assert page.text.count(AWKWARD) == 2 and "b" not in page.tags
     assert "_first" in page.text and "\n600\n" in page.text
     assert len(chart) < 100_000
+
+
+@pytest.mark.parametrize(
+    ("name", "load", "held"),
+    [
+        ("booster", "load: {constant: 45 L/s}", "Working pressure"),
+        ("well", "load: {constant: 45 L/s}", "Stop level"),
+        ("tower", "load: {constant: 45 L/s}", "Tank"),
+        ("series", "", "In the main"),
+        ("loop", "load: {constant: 3000 kW}", "Return"),
+    ],
+)
+def test_a_simulation_s_report_has_its_figures_plots_and_alarms(dutypoint, tmp_path, name, load, held):
+    (tmp_path / "run.yaml").write_text(
+        f"version: 1\nduration: 10 min\n{load}\nevents: [{{at: 5 min, trip: P1}}]"
+    )
+    code, out, err = dutypoint(
+        "simulate", "station.yaml", "run.yaml", "--json", "--report", "r.html", station=SOUND[name]
+    )
+    assert code == 0, err
+    page = Page(tmp_path / "r.html")
+    assert page.tags.count("svg") == 4
+    for words in (held, f"{json.loads(out)['energy_kwh']:.3g} kWh", "Of BEP flow, %", "Alarms and commands"):
+        assert words in page.text
+
+
+def test_the_trace_and_the_report_cannot_share_a_file(dutypoint, tmp_path):
+    (tmp_path / "run.yaml").write_text("version: 1\nduration: 1 min\nload: {constant: 45 L/s}")
+    code, _, err = dutypoint("simulate", "station.yaml", "run.yaml", "--trace", "out", "--report", "./out")
+    assert code == 2 and "both the trace and the report" in err
