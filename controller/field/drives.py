@@ -66,7 +66,7 @@ class DriveFeedback:
     def reading(self, oldest: float) -> DriveReading:
         """Stale if it was last read before `oldest`."""
         flags, status = self.profile.status, self.taps["status"]
-        word, code = status.since(oldest), self._fault_code(oldest)
+        word, code = status.since(oldest), self.fault_code(oldest)
         if word is None or (code is None and not flags.faulted):
             return DriveReading(time=status.time)
         if word == 0xFFFF:
@@ -80,7 +80,7 @@ class DriveFeedback:
             remote=flags.remote is None or flags.remote.holds(int(word)),
             speed=self._number("speed", self.gains.speed, oldest),
             power=self._number("power", self.gains.power, oldest),
-            current=self._current(oldest),
+            current=self.current(oldest),
             fault_code=code if faulted else None,
         )
 
@@ -88,12 +88,12 @@ class DriveFeedback:
         flag, word = self.profile.status.faulted, self.taps["status"].raw
         return flag is not None and word is not None and flag.holds(int(word))
 
-    def _fault_code(self, oldest: float) -> int | None:
+    def fault_code(self, oldest: float) -> int | None:
         fault = self.profile.fault
         raw = self.taps["fault"].since(oldest) if fault else None
         return None if fault is None or raw is None else (int(raw) & fault.mask) >> fault.shift
 
-    def _current(self, oldest: float) -> float | None:
+    def current(self, oldest: float) -> float | None:
         decimals = self.taps["decimals"].since(oldest) if "decimals" in self.taps else 0
         if decimals is None:
             return None

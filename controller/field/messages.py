@@ -1,6 +1,6 @@
 """Requests, and what a reply must look like to be the answer to one. pymodbus encodes both."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pymodbus.pdu import DecodePDU, ModbusPDU
@@ -23,7 +23,7 @@ _REFUSALS = {
     10: "the gateway has no path to it",
     11: "it did not answer the gateway",
 }
-_READS = {
+_READS: dict[str, Callable[..., ModbusPDU]] = {
     "coil": bits.ReadCoilsRequest,
     "discrete": bits.ReadDiscreteInputsRequest,
     "holding": registers.ReadHoldingRegistersRequest,

@@ -65,12 +65,7 @@ class SimulatedPanel:
         self._wire_coil(starter.run, command, "run")
         contacts = (starter.running, "running"), (starter.fault, "faulted"), (starter.auto, "remote")
         for point, key in contacts:
-            # Some panels have no feedback contact, and read the coil back.
-            if point and (point.table, point.address, point.unit) != (
-                "coil",
-                starter.run.address,
-                starter.run.unit,
-            ):
+            if point:
                 self._wire_contact(
                     point, lambda: reading.quality is not Quality.STALE, partial(getattr, reading, key)
                 )
