@@ -55,7 +55,7 @@ delivery: {kind: demand, elevation: 14 m}
 control:
   mode: pressure
   monitors: [{sensor: discharge, working_pressure: 3.1 bar}]
-  design_flow: 76 L/s
+  design_flow: 73 L/s
   flow_compensation: true
 
 protection:

@@ -37,7 +37,7 @@ control:
   limits: {flow: [0 L/s, 42 L/s]}
 
 protection:
-  max_pressure: 14 bar
+  max_pressure: 17 bar
   low_level: 0.6 m
 
 buses:
@@ -51,7 +51,7 @@ sensors:
   discharge:
     measures: header_pressure
     read: {bus: panel, unit: 1, table: input, address: 1}
-    scale: {raw: [4000, 20000], value: [0 bar, 16 bar]}
+    scale: {raw: [4000, 20000], value: [0 bar, 25 bar]}
   meter:
     measures: station_flow
     read: {bus: panel, unit: 2, table: holding, address: 100, type: float32}

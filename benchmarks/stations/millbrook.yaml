@@ -33,7 +33,7 @@ delivery: {kind: demand, elevation: 10 m}
 control:
   mode: pressure
   monitors: [{sensor: discharge, working_pressure: 3 bar}]
-  design_flow: 108 L/s
+  design_flow: 105 L/s
   flow_compensation: true
 
 protection: {max_pressure: 8 bar, low_level: 0.6 m, max_starts_per_hour: 6}

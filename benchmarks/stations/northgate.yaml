@@ -31,7 +31,7 @@ delivery: {kind: demand, elevation: 16 m}
 control:
   mode: pressure
   monitors: [{sensor: far_end, working_pressure: 3 bar}]
-  design_flow: 50 L/s
+  design_flow: 48 L/s
 
 protection: {max_pressure: 8 bar, min_suction_pressure: 0.5 bar, max_starts_per_hour: 8}
 
