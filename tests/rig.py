@@ -92,11 +92,11 @@ class Process:
     def logs(self, text):
         self.until(lambda: text in self.log, f"{text!r} in the log")
 
-    def signal(self, number):
+    def send_signal(self, number):
         self.popen.send_signal(number)
 
     def end(self, number=signal.SIGTERM):
-        self.signal(number)
+        self.send_signal(number)
         return self.popen.wait(PATIENCE)
 
     def kill(self):
