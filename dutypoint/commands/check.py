@@ -1,15 +1,14 @@
 """`dutypoint check`"""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from controller.field.checks import wiring_faults
-from controller.station.errors import Fault
 from controller.station.load import load_station, named_files
-from controller.station.model import Station
 from dutypoint.outputs import claim_output, write_output
 from dutypoint.review import tables
 from dutypoint.review.design import Review, review
@@ -21,12 +20,13 @@ app = typer.Typer(add_completion=False)
 
 @app.command()
 def check(
-    station: Annotated[Path, typer.Argument(help="The station file.")],
+    station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")] = False,
     report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
 ) -> None:
     """Validate a station file and review its design. Exits with 1 if a finding is an error."""
-    loaded = load_station(station, None, _wiring_mistakes)
+    # A station that is still being designed need not be wired at all.
+    loaded = load_station(station, None, partial(wiring_faults, complete=False))
     if report:
         claim_output(report, station, *named_files(loaded))
     result = review(loaded)
@@ -39,11 +39,6 @@ def check(
 
         write_output(report, design_report(result))
     raise typer.Exit(1 if result.errors else 0)
-
-
-def _wiring_mistakes(station: Station) -> list[Fault]:
-    """A station that is still being designed need not be wired at all."""
-    return [Fault(*fault) for fault in wiring_faults(station, complete=False)]
 
 
 def _print(result: Review) -> None:

@@ -1,7 +1,6 @@
 """`dutypoint evaluate`"""
 
 import json
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -21,14 +20,14 @@ from dutypoint.terminal import Terminal
 app = typer.Typer(add_completion=False)
 
 
-def _finite(number: float | None) -> float | None:
-    if number is not None and math.isnan(number):
-        raise typer.BadParameter("give a number")
+def _sensible(number: float | None) -> float | None:
+    if number is not None and not number <= 1e12:  # NaN fails this too
+        raise typer.BadParameter("give a number up to 1e12")
     return number
 
 
-def _amount(help: str, least: float = 0, most: float = 1e12) -> object:
-    return typer.Option(help=help, min=least, max=most, callback=_finite, rich_help_panel="Money")
+def _amount(help: str, least: float = 0, most: float | None = None) -> object:
+    return typer.Option(help=help, min=least, max=most, callback=_sensible, rich_help_panel="Money")
 
 
 def _reading(help: str, *names: str) -> object:
@@ -37,8 +36,10 @@ def _reading(help: str, *names: str) -> object:
 
 @app.command()
 def evaluate(
-    station: Annotated[Path, typer.Argument(help="The station file.")],
-    profile: Annotated[Path, typer.Argument(help="Hours at each flow, or a time series: CSV or xlsx.")],
+    station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
+    profile: Annotated[
+        Path, typer.Argument(metavar="PROFILE", help="Hours at each flow, or a time series: CSV or xlsx.")
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
     column: Annotated[str | None, _reading("The flow's column.")] = None,

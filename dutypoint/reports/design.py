@@ -1,7 +1,8 @@
 """The report of `check`."""
 
 from dutypoint.reports.page import Html, bullets, callout, heading, page, paragraph, table, tiles
-from dutypoint.reports.pump_charts import alike_pumps, profile_chart, pump_chart, system_chart
+from dutypoint.reports.profile_chart import profile_chart
+from dutypoint.reports.pump_charts import alike_pumps, pump_chart, system_chart
 from dutypoint.review import tables
 from dutypoint.review.design import Review
 

@@ -6,7 +6,8 @@ from dutypoint.evaluation import tables
 from dutypoint.evaluation.study import Evaluation
 from dutypoint.reports.charts import COLOURS, GREY, figure, legend, new_chart
 from dutypoint.reports.page import Html, bullets, callout, heading, page, paragraph, table, tiles
-from dutypoint.reports.pump_charts import Scales, alike_pumps, profile_chart, pump_chart, system_chart
+from dutypoint.reports.profile_chart import profile_chart
+from dutypoint.reports.pump_charts import Scales, alike_pumps, pump_chart, system_chart
 
 _METHOD_COLOURS = (GREY, COLOURS[5], COLOURS[3], COLOURS[1], COLOURS[0])
 

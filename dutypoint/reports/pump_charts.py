@@ -1,7 +1,6 @@
-"""Pump curves, the system curve, and the hydraulic profile."""
+"""Pump curves, and the system curve."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from controller.hydraulics.operating import lift_at
 from controller.hydraulics.pump import Pump, Region
 from controller.station.layout import Layout
-from controller.station.piping import Demand, Loop
 from controller.station.units import Dimension
 from dutypoint.display import Display, percent
 from dutypoint.reports.charts import (
@@ -114,9 +112,8 @@ def pump_chart(band: Band, pumps: Sequence[Pump], points: tuple[ArrayLike, Array
         legend(axes)
     chart[-1].set_xlim(0, float(scales.flow(end * speed)))
     chart[-1].set_xlabel(scales.label("Flow through one pump", Dimension.FLOW))
-    return figure(
-        chart, f"{names}: head over the range of speeds. The strips below are at {percent(speed)} speed."
-    )
+    speeds = f" over the range of speeds. The strips below are at {percent(speed)} speed"
+    return figure(chart, f"{names}: head{' at rated speed' if pump.fixed_speed else speeds}.")
 
 
 def _draw_heads(axes: Axes, scales: Scales, pump: Pump, flows: Values) -> None:
@@ -181,11 +178,12 @@ def system_chart(band: Band, served: Mapping[Region, list[Range]] | None = None)
     for i, pumps in enumerate(sets):
         speeds, colour = [pump.max_speed for pump in pumps], COLOURS[i % len(COLOURS)]
         ends = [pump.curve.last_flow * pump.max_speed for pump in pumps]
-        at = np.linspace(0, min(ends) if layout.series else min(sum(ends), flows[-1]), 50)
+        point = band.usual.full_speed(pumps)
+        at = np.linspace(0, min(max(min(ends) if layout.series else sum(ends), point.flow), flows[-1]), 50)
         lifts = scales.head([lift_at(pumps, speeds, q, layout.series) for q in at])
         name = " + ".join(pump.name for pump in pumps) if len(pumps) < 4 else f"{len(pumps)} pumps"
         axes.plot(scales.flow(at), lifts, color=colour, label=named(name))
-        if (point := band.usual.full_speed(pumps)).flow:
+        if point.flow:
             axes.plot(scales.flow(point.flow), scales.head(point.lift), "o", color=colour, markersize=4)
     if peak := band.peak_flow:
         axes.plot(scales.flow(peak), scales.head(band.peak.lift(peak)), "D", color=RED, label="Design point")
@@ -197,9 +195,10 @@ def system_chart(band: Band, served: Mapping[Region, list[Range]] | None = None)
     chart[-1].set_xlim(0, float(scales.flow(flows[-1])))
     chart[-1].set_xlabel(scales.label("Station flow", Dimension.FLOW))
     caption = "Pumps at full speed, less the losses in their own branches, against the system."
-    return figure(
-        chart, caption + (" The bars show the flows that some set serves in each region." if served else "")
-    )
+    if served:
+        reach = ", up to the design flow" if layout.customers_set_flow else ""
+        caption += f" The bars show the flows that some set serves in each region{reach}."
+    return figure(chart, caption)
 
 
 def _draw_served(axes: Axes, scales: Scales, served: Mapping[Region, list[Range]]) -> None:
@@ -209,50 +208,3 @@ def _draw_served(axes: Axes, scales: Scales, served: Mapping[Region, list[Range]
     axes.set_yticks([0, 1], ["AOR", "POR"])
     axes.set_ylim(-0.6, 1.6)
     axes.grid(axis="y", visible=False)
-
-
-def profile_chart(band: Band) -> Html:
-    """The hydraulic grade line from the source to the delivery."""
-    layout, scales, station = band.layout, Scales(band.layout), band.station
-    (axes,) = chart = new_chart()
-    flow, length = band.peak_flow or band.greatest_flow(), layout.main.length or 1.0
-    ends = sorted({0.0, length, *accumulate(pipe.length for pipe in layout.main.pipes)})
-    way = scales.head([-0.06 * length, 0.0, *ends])
-    cases: Iterable[tuple[str, float, float, str]] = (
-        (f"At {scales.show.flow(flow)}", flow, 1.0, "-"),
-        ("With an aged main", flow, station.ageing, "--"),
-        ("At no flow", 0.0, 1.0, ":"),
-    )
-    for label, at, ageing, style in cases:
-        header = band.usual.header_head(at) + (ageing - 1) * layout.main.loss(at)
-        grade = [header - ageing * layout.main.split(distance)[0].loss(at) for distance in ends]
-        axes.plot(way, scales.head([layout.suction_head()] * 2 + grade), style, color=COLOURS[0], label=label)
-    outlet = layout.header_elevation if isinstance(station.delivery, Loop) else layout.outlet_head()
-    summit = [(station.high_point.distance, station.high_point.elevation)] if station.high_point else []
-    ground = scales.head([(0.0, layout.header_elevation), *summit, (length, outlet)])
-    axes.plot(ground[:, 0], ground[:, 1], "o-", color=GREY, linewidth=2.2, markersize=4, label="The main")
-    if isinstance(station.delivery, Demand) and band.monitors:
-        _draw_terms(axes, scales, band, length)
-    axes.set_xlabel(scales.label("Distance from the pumps", Dimension.LENGTH))
-    axes.set_ylabel(scales.label("Height above the datum", Dimension.LENGTH))
-    legend(axes)
-    return figure(chart, "The hydraulic grade line. The main is drawn straight between its known heights.")
-
-
-def _draw_terms(axes: Axes, scales: Scales, band: Band, length: float) -> None:
-    """S, P2 and Hf stacked at the end of the main, for the monitor that asks most."""
-    monitor = max(
-        band.monitors, key=lambda m: m.elevation + m.setpoint_head + m.approach(band.layout.design_flow)
-    )
-    terms = {"S": monitor.static_head, "P2": monitor.working_head, "Hf": monitor.design_friction}
-    x, foot = float(scales.head(1.03 * length)), monitor.elevation
-    for name, head in terms.items():
-        low, high = scales.head([foot, foot + head])
-        foot += head
-        if head:
-            axes.plot([x, x], [low, high], "_-", color=INK, linewidth=0.9)
-            label = f"{name} {scales.show.head(head)}"
-            axes.annotate(
-                label, (x, (low + high) / 2), xytext=(5, 0), textcoords="offset points", va="center"
-            )
-    axes.set_xlim(right=float(scales.head(1.2 * length)))

@@ -13,7 +13,8 @@ from dutypoint import run_tables
 from dutypoint.display import percent, rounded
 from dutypoint.reports.charts import Panel, time_plot
 from dutypoint.reports.page import Html, heading, page, paragraph, table, tiles
-from dutypoint.reports.pump_charts import Scales, Values, alike_pumps, profile_chart, pump_chart, system_chart
+from dutypoint.reports.profile_chart import profile_chart
+from dutypoint.reports.pump_charts import Scales, Values, alike_pumps, pump_chart, system_chart
 from dutypoint.review.band import Band
 from simulator.runner import Result
 
@@ -114,7 +115,10 @@ def _pumping(band: Band, trace: Trace) -> Iterator[Panel]:
         yield Panel(scales.label("Flow", Dimension.FLOW), flows)
     # A stopped pump leaves a gap, so that the scale is spent on running.
     speeds = {name: np.where(_running(band, trace, name), trace[f"{name}_speed"], np.nan) for name in pumps}
-    yield Panel("Speed, %", {name: 100 * speed for name, speed in speeds.items()})
+    if band.all_fixed:
+        yield Panel("Pumps", {"Running": np.sum([_running(band, trace, name) for name in pumps], axis=0)})
+    else:
+        yield Panel("Speed, %", {name: 100 * speed for name, speed in speeds.items()})
     shares = {
         name: 100 * trace[f"{name}_flow_m3s"] / (speeds[name] * pumps[name].curve.bep_flow) for name in pumps
     }

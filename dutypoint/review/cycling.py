@@ -8,8 +8,6 @@ from dutypoint.review.band import Band
 from dutypoint.review.findings import Notes, Severity
 from dutypoint.review.points import slowest
 
-_SLEEP_BOOST = 0.1  # of the header's pressure, where the file gives none
-
 
 def check_starts(band: Band, notes: Notes) -> None:
     control = band.station.control
@@ -46,7 +44,9 @@ def vessel_starts(band: Band, flow: float) -> float:
     if not layout.vessel or not isinstance(control, HeadControl):
         return math.inf
     head = band.usual.header_head(0.0) - layout.header_elevation
-    boost = layout.fluid.head(control.sleep_boost) if control.sleep_boost else _SLEEP_BOOST * head
+    working = band.usual.header_head(0.0) - layout.outlet_head()
+    # Where the file gives none, the controller adds a fifth of the working head, from 2 to 8 m.
+    boost = layout.fluid.head(control.sleep_boost or 0.0) or min(max(0.2 * working, 2.0), 8.0)
     return _starts_per_hour(flow, layout.vessel.liquid(head + boost) - layout.vessel.liquid(head))
 
 

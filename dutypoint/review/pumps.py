@@ -13,7 +13,7 @@ _FULL_LOAD = 1.005  # anything less is shown as 100 %
 def check_run_out(band: Band, notes: Notes, pump: Pump) -> None:
     flow, speed = flat_out(band, band.easiest, pump)
     share = pump.bep_share(flow, speed)
-    notes.record("run_out_flow_m3s", "Greatest flow", flow, notes.show.flow(flow), pump.name)
+    notes.record("run_out_flow_m3s", "Top flow", flow, notes.show.flow(flow), pump.name)
     notes.record("run_out_bep_share", "Of BEP flow", share, percent(share), pump.name)
     if share <= pump.aor[1] + 0.005:
         return

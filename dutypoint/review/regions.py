@@ -1,5 +1,7 @@
 """Flows that no set of pumps can serve inside the POR or the AOR."""
 
+import math
+
 from controller.hydraulics.pump import Region
 from controller.station.control import FlowControl
 from controller.station.piping import Demand
@@ -47,7 +49,8 @@ def _report_gaps(band: Band, notes: Notes, condition: Condition, region: Region,
     least = delivery.min_flow if isinstance(delivery, Demand) else 0.0
     if isinstance(control, FlowControl):
         least = min(control.flow, peak)
-    gaps = without((least, peak), served)
+    # A sliver between two sets is less than the curves can tell.
+    gaps = without((least, peak), merged(served, 1.5 * peak / CELLS))
     smallest = min(pump.curve.bep_flow for pump in band.by_size)
     lowest = bool(gaps) and gaps[0][1] < min(smallest, peak)
     if lowest and _low_flow_is_carried(band, condition, gaps[0][1]):
@@ -60,11 +63,17 @@ def _report_gaps(band: Band, notes: Notes, condition: Condition, region: Region,
         remedies.append("For the lowest flows add a smaller pump, a minimum-flow bypass or a larger vessel.")
     if len(gaps) > len(remedies):
         remedies.append("Choose pump sizes that overlap, or widen the range of speeds.")
+    flows = show.flows(gaps) if peak > least else show.flow(peak)
+    message = f"No set of pumps serves {flows} inside the {region.upper()} {condition.words}."
+    if lowest and region is Region.AOR and (starts := vessel_starts(band, gaps[0][1])) < math.inf:
+        limit = band.station.protection.max_starts_per_hour
+        message += (
+            f" Sleeping on the vessel would take up to {starts:.0f} starts an hour; the limit is {limit}."
+        )
     notes.find(
         f"{region}-gap",
         Severity.error_if(region is Region.AOR and at_peak and condition is band.usual),
-        f"No set of pumps serves {show.flows(gaps) if peak > least else show.flow(peak)} inside the "
-        f"{region.upper()} {condition.words}.",
+        message,
         " ".join(remedies),
         from_m3s=gaps[0][0],
         to_m3s=gaps[-1][1],

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from controller.station.load import load_station
 from dutypoint.review.design import review
 from dutypoint.review.findings import TITLES
 from tests.studies.stations import (
@@ -19,7 +20,7 @@ from tests.studies.stations import (
     scaled_model,
     station,
 )
-from tests.support import ROOT
+from tests.support import CONFIG, ROOT
 
 ALONE = {"P2": None, "P3": None}
 ANY_DEMAND = changed(BOOSTER, delivery={"min_flow": None})
@@ -206,6 +207,22 @@ def test_firm_capacity_leaves_out_the_largest_pump():
 def test_starts_are_most_frequent_at_half_the_pump_s_flow():
     found = findings(FIXED_WELL, main=pipe(1), delivery={"elevation": "42.5 m"}, source={"area": "1 m2"})
     assert found["starts-per-hour"].figures["starts_per_hour"] == pytest.approx(3600 * 0.05 / 6, rel=0.002)
+
+
+def test_a_small_vessel_s_starts_are_told_with_the_low_flow_gap():
+    finding = findings(
+        ANY_DEMAND, vessel={"volume": "1 m3", "precharge": "3 bar"}, control={"sleep_boost": "0.5 bar"}
+    )["aor-gap"]
+    # The gas is at 4.01 bar when empty, 4.59 at the setpoint and 5.09 when boosted.
+    stored = (4.01 / 4.59) ** (1 / 1.2) - (4.01 / 5.09) ** (1 / 1.2)
+    starts = int(re.search(r"(\d+) starts an hour", finding.message)[1])
+    assert starts == pytest.approx(900 * finding.figures["to_m3s"] / stored, rel=0.02)
+
+
+@pytest.mark.parametrize("path", sorted(CONFIG.glob("*-scenario.yaml")), ids=lambda path: path.stem)
+def test_no_example_has_an_error(path):
+    example = review(load_station(str(path).replace("-scenario.yaml", ".yaml")))
+    assert [str(finding) for finding in example.findings if finding.severity == "error"] == []
 
 
 def test_npsh_is_judged_at_the_low_level_stop():
