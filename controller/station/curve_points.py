@@ -147,8 +147,8 @@ def _doubts(points: CurvePoints, from_power: dict[int, float], curve: PumpCurve)
         yield (
             f"Efficiency disagrees with power, head and flow at {len(wide)} of {len(gaps)} points. At "
             f"{unit.from_si(points.flow[row] or 0):.4g} {unit.name} it is given as "
-            f"{100 * (points.efficiency[row] or 0):.0f} %, and the power makes it {100 * from_power[row]:.0f} %. "
-            "The given efficiency is used."
+            f"{100 * (points.efficiency[row] or 0):.0f} %, and the power makes it "
+            f"{100 * from_power[row]:.0f} %. The given efficiency is used."
         )
     if curve.bep_flow >= curve.last_flow:
         yield "Efficiency still rises at the curve's last point, so the true BEP flow may be higher."

@@ -15,7 +15,7 @@ from controller.station.errors import Fault, Faults, InputError
 from controller.station.fields import RelativePath, Section
 from controller.station.tables import curve_file
 from controller.station.tables.table import Table, read_table
-from controller.station.units import Dimension, Unit, find_unit, unit_names
+from controller.station.units import Unit, find_unit, unit_names
 
 Built = TypeVar("Built")
 Columns = dict[str, Values]  # in SI, by quantity
@@ -79,8 +79,8 @@ class Tabulated(Section):
         units = {}
         for name, values in lists.items():
             if len(values) != len(lists[first]):
-                cause = f"has {len(values)} values, and {first} has {len(lists[first])}; write ~ for an unknown one"
-                faults.append(Fault((name,), cause))
+                counts = f"has {len(values)} values, and {first} has {len(lists[first])}"
+                faults.append(Fault((name,), f"{counts}; write ~ for an unknown one"))
             try:
                 units[name] = self._unit(name, given[name], given.get("head"))
             except ValueError as error:

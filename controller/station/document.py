@@ -28,7 +28,7 @@ class Document:
         if text is not None and len(text) > MAX_BYTES:
             raise refusal(path, f"is larger than the limit of {MAX_BYTES / 2**20:g} MiB")
         self._tree = YamlTree(path, decode(path, read_bytes(path, MAX_BYTES)) if text is None else tidy(text))
-        self.data = self._tree.data
+        self.text, self.data = self._tree.text, self._tree.data
 
     def mistake(self, key: KeyPath, cause: str) -> Mistake:
         """At the key's line, or at that of the nearest section around it."""

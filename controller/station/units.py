@@ -58,7 +58,8 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
         "kgal": 1e3 * _GAL, "Mgal": 1e6 * _GAL,
     },
     Dimension.FLOW: {
-        "L/s lps l/sec": 1e-3, "gpm usgpm gal/min usgal/min": _GAL / 60, "m3/h m3/hr m3/hour cmh": 1 / 3600, "m3/s": 1,
+        "L/s lps l/sec": 1e-3, "gpm usgpm gal/min usgal/min": _GAL / 60,
+        "m3/h m3/hr m3/hour cmh": 1 / 3600, "m3/s": 1,
         "m3/min": 1 / 60, "m3/d m3/day": 1 / 86400, "L/min lpm": 1e-3 / 60, "L/h": 1e-3 / 3600,
         "MLD ML/d ML/day": 1e3 / 86400, "MGD": 1e6 * _GAL / 86400, "gph": _GAL / 3600, "gpd": _GAL / 86400,
         "cfs ft3/s": _FT**3, "igpm impgpm ukgpm": 4.54609e-3 / 60,

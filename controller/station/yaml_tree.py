@@ -12,7 +12,7 @@ MAX_DEPTH = 30
 MAX_VALUES = 50_000  # with aliases written out
 
 _DOUBLE_QUOTED = re.compile(r"(?<![^\s\[{,])[“„”]([^“”\"\n]*)[”“\"]")
-_SINGLE_QUOTED = re.compile(r"(?<![^\s\[{,])[‘‚’]([^‘’'\n]*)[’‘']")
+_SINGLE_QUOTED = re.compile(r"(?<![^\s\[{,])[\u2018-\u201a]([^\u2018\u2019'\n]*)[\u2018\u2019']")
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|seq|map|merge|value)")
 _ADVICE = {
     "cannot start any token": "a value that starts with %, @ or ` needs quotes",
@@ -48,7 +48,8 @@ class YamlTree:
         self.marks: dict[KeyPath, tuple[int, int]] = {}  # line and column; inside an alias, the anchor's
         self.blanks: list[KeyPath] = []  # keys with nothing after them, not even ~
         self.repeats: list[Mistake] = []
-        root = self._compose(self._as_typed(text))
+        self.text = self._as_typed(text)
+        root = self._compose(self.text)
         if root is None or (isinstance(root, yaml.ScalarNode) and not root.value):
             raise refusal(path, "is empty")
         if not isinstance(root, yaml.MappingNode):

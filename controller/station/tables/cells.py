@@ -8,11 +8,12 @@ from datetime import datetime
 Cell = str | float | datetime  # an empty cell is ""
 
 # What historians and spreadsheets write where there is no value.
-_BLANKS = frozenset(
-    "|-|--|---|–|—|~|?|.|na|n/a|n.a.|nan|null|none|nil|bad|bad input|no data|missing|comm fail|i/o timeout|"
-    "#n/a|#nv|#value!|#div/0!|#num!|#ref!".split("|")
-)
-_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_BLANKS = frozenset({
+    "", "-", "--", "---", "–", "—", "~", "?", ".", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "bad",
+    "bad input", "no data", "missing", "comm fail", "i/o timeout", "#n/a", "#nv", "#value!", "#div/0!",
+    "#num!", "#ref!",
+})  # fmt: skip
+_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _STAMP = re.compile(
     r"\d{1,4}([-/.])\w{1,9}\1\d{1,4}(?!\d)|\d{1,2}:\d\d|\d\d? \w{3,9} \d{4}|\w{3,9} \d\d?, \d{4}"
@@ -60,7 +61,7 @@ def to_number(digits: str, mark: str | None) -> float:
     if mark is None and ("," in digits or "." in digits):
         raise ValueError(f"{digits!r} is ambiguous: save the file without thousands separators")
     mark = mark or "."
-    whole, _, fraction = re.sub("[ '’]", "", digits).replace("−", "-").partition(mark)
+    whole, _, fraction = re.sub("[ '\u2019]", "", digits).replace("−", "-").partition(mark)
     thousands = _OTHER_MARK[mark]
     if (
         "," in fraction

@@ -61,9 +61,8 @@ def find_columns(
         fitting = [column for column in fitting if heading.has_unit(column)] or fitting
         fitting = [column for column in fitting if set(heading.best.split()) & set(column.words)] or fitting
         if len(fitting) > 1:
-            raise table.refusal(
-                f"{replace(table, columns=fitting).titles} could each be the {quantity}; name one under `columns`"
-            )
+            titles = replace(table, columns=fitting).titles
+            raise table.refusal(f"{titles} could each be the {quantity}; name one under `columns`")
         if fitting:
             found[quantity] = fitting[0]
     for quantity, heading in headings.items():
@@ -80,8 +79,8 @@ def refuse_missing(table: Table, missing: list[str], example: str) -> None:
     what = f"has no column for {', nor for '.join(missing)}"
     if {column.title.upper() for column in table.columns} == {"X", "Y"}:
         raise table.refusal(
-            f"{what}: these are a plot digitiser's X,Y pairs, with no units, and each curve at its own flows. "
-            f"Make one table for one impeller, headed like {example!r}"
+            f"{what}: these are a plot digitiser's X,Y pairs, with no units, and each curve at its own "
+            f"flows. Make one table for one impeller, headed like {example!r}"
         )
     raise table.refusal(
         f"{what}; its columns are {table.titles}. Head them like {example!r}, or name them under `columns`"

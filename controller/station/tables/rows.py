@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
@@ -21,32 +21,37 @@ _UNPACKED = 8  # times the limit that a workbook may unpack to
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{1,20}[)\]]| \d\d?:\d\d\S*)?)')
 
 
+Progress = Callable[[float], None]  # is told the share that is done
+
+
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
 
 
-def read_rows(path: Path, sheet: str | None, limit: int) -> tuple[list[Row], str | None]:
+def read_rows(path: Path, sheet: str | None, limit: int, progress: Progress) -> tuple[list[Row], str | None]:
     """The rows that hold anything, and the separator of a text file."""
     content = read_bytes(path, limit)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(path, "is an old or password-protected workbook; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
-        return _workbook_rows(path, content, sheet, limit), None
+        return _workbook_rows(path, content, sheet, limit, progress), None
     text = decode(path, content)
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)
     if declared:
         text = text[declared.end() - 1 :]
     try:
         separator = declared[1] if declared else _separator(text)
-        return _filled(path, _split(text, separator)), separator
+        return _filled(path, _split(text, separator), text.count("\n"), progress), separator
     except csv.Error as error:
         raise refusal(path, f"cannot be read as a table: {error}; is a quote left open?") from None
 
 
-def _filled(path: Path, rows: Iterator[Row]) -> list[Row]:
+def _filled(path: Path, rows: Iterator[Row], expected: int, progress: Progress) -> list[Row]:
     kept = []
     for row in rows:
+        if row.line % 500 == 0:
+            progress(row.line / max(expected, row.line))
         while row.cells and row.cells[-1] == "":
             row.cells.pop()
         if len(row.cells) > MAX_COLUMNS:
@@ -80,7 +85,9 @@ def _separator(text: str) -> str:
     return max("\t;|, ", key=merit)
 
 
-def _workbook_rows(path: Path, content: bytes, sheet: str | None, limit: int) -> list[Row]:
+def _workbook_rows(
+    path: Path, content: bytes, sheet: str | None, limit: int, progress: Progress
+) -> list[Row]:
     import openpyxl  # too large for the gateway unless a workbook is named
 
     try:
@@ -94,9 +101,10 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None, limit: int) ->
             sheets = {}
             for page in book.worksheets:
                 if page.title == sheet or (sheet is None and page.sheet_state == "visible"):
+                    expected = page.max_row or 0
                     page.reset_dimensions()  # type: ignore[attr-defined, unused-ignore]  # often stored wrong
                     rows = (Row(n, [_cell(c) for c in cells]) for n, cells in enumerate(page.iter_rows(), 1))
-                    sheets[page.title] = _filled(path, rows)
+                    sheets[page.title] = _filled(path, rows, expected, progress)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise

@@ -3,10 +3,11 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone
 
-_MONTHS = {name: n for n, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d\d?|[a-z]{3,9})[-/., ]+(\d{4}|\d\d?)(?![\d:])[.,t _]*(.*)")
 _CLOCK = re.compile(
-    r"(\d{1,4})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?"
+    r"(\d{1,4})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+    r" ?(z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?"
 )
 
 
@@ -24,7 +25,7 @@ def parse_stamp(text: str, day_first: bool) -> datetime:
             return _date(match[1], match[2], match[3], day_first, _zone(clock)) + timedelta(
                 0, _seconds(clock)
             )
-        except (ValueError, KeyError, OverflowError):
+        except (ValueError, OverflowError):
             pass
     raise ValueError(f"{text[:40]!r} is not a date and time; write it like 2024-06-30 14:00")
 
@@ -43,7 +44,7 @@ def _date(first: str, second: str, third: str, day_first: bool, zone: timezone |
     else:
         month, day, year = first, second, third
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    number = int(month) if month.isdigit() else _MONTHS[month[:3]]
+    number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
     return datetime(century + int(year), number, int(day), tzinfo=zone)
 
 

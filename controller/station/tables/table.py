@@ -10,12 +10,13 @@ from pathlib import Path
 from controller.station import units
 from controller.station.errors import InputError, Mistake, did_you_mean, refusal
 from controller.station.tables.cells import Cell, decimal_mark, is_blank, is_value, split_unit, to_number
-from controller.station.tables.rows import MAX_BYTES, Row, read_rows
+from controller.station.tables.rows import MAX_BYTES, Progress, Row, read_rows
 from controller.station.units import Dimension, Unit
 
 MAX_MISTAKES = 10  # told for one column
 _HEADING_ROWS = 100  # searched for the headings
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")  # nearly every cell of a long record
 _SLASHLESS = {"m3s": "m3/s", "m3h": "m3/h", "m3d": "m3/d", "ls": "L/s"}
 _SUMMARY = re.compile(r"(total|sum|average|avg|mean|min|max|count|note|source|end|export)", re.IGNORECASE)
 
@@ -106,12 +107,15 @@ class Table:
     def _decimal_mark(self) -> str | None:
         """For a column like 1,200 that does not show it by itself."""
         shown = decimal_mark(chain.from_iterable(column.cells[:200] for column in self.columns))
-        has_commas = any("," in str(cell) for column in self.columns for cell in column.cells[:5000])
-        return shown or ("." if self.separator == "," or not (has_commas or self.separator == ";") else None)
+        if shown or self.separator in (",", ";"):
+            return shown or ("." if self.separator == "," else None)
+        return None if any("," in str(cell) for c in self.columns for cell in c.cells[:5000]) else "."
 
 
-def read_table(path: Path | str, sheet: str | None = None, limit: int = MAX_BYTES) -> Table:
-    rows, separator = read_rows(Path(path), sheet, limit)
+def read_table(
+    path: Path | str, sheet: str | None = None, limit: int = MAX_BYTES, progress: Progress = lambda _: None
+) -> Table:
+    rows, separator = read_rows(Path(path), sheet, limit, progress)
     if not rows:
         raise refusal(path, "is empty")
     start = _first_data_row(rows[:_HEADING_ROWS])
@@ -142,6 +146,8 @@ def _plain(title: str) -> str:
 def _number(cell: Cell, mark: str | None, unit: str) -> float | None:
     if isinstance(cell, float):
         return cell
+    if mark == "." and isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return float(cell)
     if is_blank(cell):
         return None
     parts = split_unit(cell) if isinstance(cell, str) else None

@@ -15,7 +15,7 @@ from controller.station.units import Dimension
 HOUR, DAY = 3600.0, 86400.0
 _TIME_WORDS = {"time", "timestamp", "datetime", "date", "t", "elapsed", "epoch", "unix"}
 _UNIX_TIMES = (6e8, 4e9)  # 1989 to 2096
-# The Sundays on which clocks go forward, as month and first possible day: North America, Europe, NZ, Australia.
+# Clocks go forward on the first Sunday from these days: North America, Europe, New Zealand, Australia.
 _SPRING_SUNDAYS = ((3, 8), (3, 25), (9, 24), (10, 1))
 
 
@@ -55,7 +55,7 @@ def read_timeline(
             "as `time: {column: 1, unit: d}`"
         )
     columns = _date_and_clock(table, column)
-    cells = column.cells if len(columns) == 1 else list(map(_join, *(c.cells for c in columns)))
+    cells: list[Cell] = column.cells if len(columns) == 1 else list(map(_join, *(c.cells for c in columns)))
     rows = _timed_rows(table, column, cells)
     stamps: list[datetime] = []
     if not is_stamp(cells[rows[0]]):

@@ -1,0 +1,107 @@
+"""The real eight-pump station: fitted on six days of its record, and judged on the last four.
+
+python -m benchmarks.hsy_fit            the fit and its errors
+python -m benchmarks.hsy_fit --scaling  the time that `calibrate` takes on longer records
+"""
+
+import argparse
+import csv
+import statistics
+import sys
+import tempfile
+import time
+from datetime import timedelta
+from functools import cache
+from pathlib import Path
+
+from controller.station.layout import Layout
+from controller.station.load import load_station
+from controller.station.tables.table import read_table
+from dutypoint.calibration import tables
+from dutypoint.calibration.caveats import caveats, is_fitted
+from dutypoint.calibration.history import read_history
+from dutypoint.calibration.study import calibrate
+from dutypoint.display import Table
+from dutypoint.terminal import Terminal
+
+STATION = Path(__file__).parent / "stations" / "hsy.yaml"
+RECORD = Path(__file__).resolve().parents[2] / "shared/data/series/hsy-scada.xlsx"
+FITTED = "6 d"
+
+
+@cache
+def calibration(start=None, until=FITTED):
+    """`.history.readings` is the record as arrays, and `.after` its replay through the fitted model."""
+    layout = Layout(load_station(STATION))
+    return calibrate(layout, read_history(RECORD, layout), start, until)
+
+
+def fitted_station():
+    return calibration().station
+
+
+def verdicts(result):
+    held_out = result.agreement(~result.fitted_rows)
+    fitted = [n for n in range(len(result.names)) if is_fitted(result, n)]
+    rows = [
+        ["Energy", "2 %", f"{100 * held_out.energy_error:+.1f} %", "", met(abs(held_out.energy_error) < 0.02)]
+    ]
+    for name, errors, aim in (("Power", held_out.power_errors, 2), ("Flow", held_out.flow_errors, 4)):
+        own = [100 * errors[n] for n in fitted]
+        under = f"{sum(error < aim for error in own)} of {len(own)} pumps"
+        rows.append([name, f"{aim} %", f"{statistics.median(own):.1f} %", f"{max(own):.1f} %", under])
+    return Table(["Last four days", "Aim", "Median pump", "Worst pump", "Met"], rows)
+
+
+def met(passed):
+    return "yes" if passed else "no"
+
+
+def hindsight():
+    """Fitted to the very days that it is judged on: about the best that constant factors can do."""
+    result = calibration(start=FITTED, until=None)
+    agreement = result.agreement(result.fitted_rows)
+    errors = zip(result.names, agreement.flow_errors, agreement.power_errors, strict=True)
+    rows = [[name, f"{100 * flow:.1f} %", f"{100 * power:.1f} %"] for name, flow, power in errors if flow]
+    return Table(["Fitted to the last four days", "Flow", "Power"], rows)
+
+
+def write_repeated(path, times):
+    table = read_table(RECORD)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerows([[c.title for c in table.columns], [c.unit for c in table.columns]])
+        for turn in range(times):
+            for stamp, *values in zip(*(column.cells for column in table.columns), strict=True):
+                writer.writerow([f"{stamp + timedelta(days=10 * turn)}Z", *values])
+
+
+def scaling():
+    layout, rows = Layout(load_station(STATION)), []
+    with tempfile.TemporaryDirectory() as folder:
+        for times in (1, 10, 100):
+            write_repeated(path := Path(folder) / "record.csv", times)
+            began = time.process_time()
+            result = calibrate(layout, read_history(path, layout))
+            tables.as_json(result)
+            rows.append([f"{len(result.steady):,}", f"{time.process_time() - began:.1f} s"])
+    return Table(["Rows", "CPU time"], rows)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--scaling", action="store_true")
+    arguments, terminal = parser.parse_args(), Terminal()
+    if not RECORD.exists():
+        sys.exit("skipped: ../shared/data is absent")
+    if arguments.scaling:
+        terminal.table(scaling())
+        return
+    result = calibration()
+    for table in (tables.factors(result), tables.errors(result), verdicts(result), hindsight()):
+        terminal.table(table)
+    terminal.paragraphs("Notes", caveats(result))
+
+
+if __name__ == "__main__":
+    main()

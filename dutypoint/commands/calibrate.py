@@ -1,0 +1,91 @@
+"""`dutypoint calibrate`"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from controller.station.document import Document
+from controller.station.errors import InputError, refusal
+from controller.station.layout import Layout
+from controller.station.load import load_station, named_files
+from dutypoint.calibration import study, tables
+from dutypoint.calibration.caveats import caveats
+from dutypoint.calibration.history import read_history, read_mapping
+from dutypoint.calibration.rewrite import fitted_values, with_fitted_values
+from dutypoint.outputs import claim_output, write_output
+from dutypoint.terminal import Terminal
+
+app = typer.Typer(add_completion=False)
+
+
+@app.command()
+def calibrate(
+    station: Annotated[Path, typer.Argument(help="The station file.")],
+    history: Annotated[
+        Path, typer.Argument(help="Recorded speeds, with power, flow or pressure: CSV or xlsx.")
+    ],
+    mapping: Annotated[
+        Path | None, typer.Option(help="A YAML file that names the history's columns.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help="Fit from this date, or time into it: '1 d'.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(help="Fit up to here, and test the fit on the rest.")] = None,
+    write: Annotated[
+        Path | None, typer.Option(help="Write a copy of the station file with the values in.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+) -> None:
+    """Fit each pump's head and efficiency, and the main's friction, to a recorded history."""
+    layout = Layout(load_station(station))
+    columns = read_mapping(mapping, layout) if mapping else None
+    inputs = [station, history, *filter(None, [mapping]), *named_files(layout.station)]
+    for output in filter(None, (write, report)):
+        claim_output(output, *inputs)
+    if write:
+        _claim_copy(write, station, report)
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        reading, fitting = bar.add_task("Reading", total=1), bar.add_task("Fitting", total=1)
+        record = read_history(history, layout, columns, lambda share: bar.update(reading, completed=share))
+        bar.update(reading, completed=1)
+        result = study.calibrate(
+            layout, record, start, until, lambda share: bar.update(fitting, completed=share)
+        )
+    if as_json:
+        print(json.dumps(tables.as_json(result), indent=2, allow_nan=False))
+    else:
+        _print(result)
+    if write:
+        write_output(write, with_fitted_values(Document(station).text, layout.station, result.station))
+    if report:
+        from dutypoint.calibration.report import calibration_report
+
+        write_output(report, calibration_report(result))
+
+
+def _claim_copy(copy: Path, station: Path, report: Path | None) -> None:
+    if report and report.resolve() == copy.resolve():
+        raise refusal(copy, "cannot be both the report and the station file")
+    try:
+        load_station(copy, Document(station).text)
+    except InputError:
+        raise refusal(
+            copy, f"would not find the files that {station} names; write it beside that file"
+        ) from None
+
+
+def _print(result: study.Calibration) -> None:
+    terminal, station = Terminal(), result.model.layout.station
+    terminal.line(f"{station.name}: {tables.describe(result)}")
+    for table in (tables.columns, tables.factors, tables.errors):
+        terminal.table(table(result))
+    terminal.paragraphs("What the record leaves open", caveats(result))
+    if values := fitted_values(station, result.station):
+        terminal.heading("For the station file (--write sets them in a copy)")
+        terminal.line(values)
