@@ -143,6 +143,10 @@ class Database:
         """False once the file has been deleted or replaced: SQLite would write on into the void."""
         return self._path.exists() and self._path.stat().st_ino == self._inode
 
+    @property
+    def memory(self) -> Memory:
+        return {key: json.loads(value) for key, value in self._held.items()}
+
     def write(self, memory: Mapping[str, str], entries: Sequence[Entry]) -> bool:
         """Makes the file hold `memory` (JSON by key) and adds `entries`. False if there was nothing to do."""
         changed = [(key, value) for key, value in memory.items() if self._held.get(key) != value]

@@ -9,11 +9,12 @@ import os
 import sqlite3
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
 from controller.core.commands import Memory
-from controller.ports import database
+from controller.ports import database, odometer
 from controller.ports.database import Contents, DamagedError, Database
 from controller.ports.snapshot import Entry, StoreHealth
 from controller.station.errors import InputError, Mistake
@@ -49,6 +50,8 @@ class Store:
         self._database: Database | None = None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="store")
         self._writing: Future[bool] | None = None
+        self._jotting: Future[None] | None = None
+        self._odometer = self.path.with_suffix(".totals")
 
     def __enter__(self) -> Self:
         try:
@@ -88,6 +91,15 @@ class Store:
         self.health = StoreHealth(error, self.health.writes + wrote)
         return error
 
+    def jot(self, memory: Memory) -> None:
+        """Keeps the totals safe from a crash, though not from a power cut. Never waits."""
+        if self._jotting is None or self._jotting.done():
+            self._jotting = self._thread.submit(self._jot, memory)
+
+    def _jot(self, memory: Memory) -> None:
+        if self._database is not None:
+            odometer.jot(self._odometer, self._database.memory, memory)
+
     def _claim(self) -> None:
         """The lock is on the directory itself: it needs no room on the disk, and dies with the process."""
         directory = self.path.parent
@@ -112,7 +124,8 @@ class Store:
 
     def _load(self) -> None:
         try:
-            self.contents = database.read(self.path)
+            saved = database.read(self.path)
+            self.contents = replace(saved, memory=odometer.caught_up(self._odometer, saved.memory))
         except FileNotFoundError:
             return
         except DamagedError as damage:

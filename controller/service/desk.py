@@ -200,4 +200,5 @@ def _key(request: Request) -> tuple[str, str]:
 
 def _traced(event: Event, request: Request) -> Event:
     identifier = None if request.id is None else str(request.id)
-    return replace(event, details=event.details | {"topic": request.topic, "id": identifier})
+    message = f"{event.message} (from {request.by})" if request.by else event.message
+    return replace(event, message=message, details=event.details | {"topic": request.topic, "id": identifier})

@@ -16,6 +16,7 @@ MAX_UNSAVED = 1000  # journal entries held while the disk fails
 class Keeper:
     def __init__(self, store: Store, memory: Callable[[], Memory], period: float) -> None:
         self._store, self._memory, self._period = store, memory, period
+        self.last_memory = store.contents.memory  # as of the last save
         self._unsaved: deque[Entry] = deque(maxlen=MAX_UNSAVED)
         self._waiting: list[asyncio.Future[str | None]] = []
         self._asked = asyncio.Event()
@@ -46,7 +47,8 @@ class Keeper:
         waiting, self._waiting = self._waiting, []
         entries = list(self._unsaved)
         self._unsaved.clear()
-        error = await self._store.save(self._memory(), entries)
+        self.last_memory = self._memory()
+        error = await self._store.save(self.last_memory, entries)
         if error:
             self._unsaved = deque([*entries, *self._unsaved], maxlen=MAX_UNSAVED)
         for saved in waiting:

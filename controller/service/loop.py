@@ -32,7 +32,7 @@ FAREWELL = 1.0  # seconds allowed for the last messages
 
 
 class Service:
-    """Runs one station on an open store. `latest` is its newest snapshot."""
+    """Runs one station on an open store. `latest` is its newest snapshot; `connected`, to the broker."""
 
     def __init__(self, station: Station, store: Store, observe: bool = False) -> None:
         self.latest: Snapshot | None = None
@@ -46,9 +46,10 @@ class Service:
             self._controller, self._keeper, self._outbox, self._record, store.contents.commands, observe
         )
         self._recent: deque[Entry] = deque(maxlen=RECENT_EVENTS)
-        self._connected = False
+        self.connected = False
         self._broker_error: str | None = None
         self._published = -math.inf
+        self._damage_acknowledged = 0
         self._final_memory: Memory | None = None
 
     async def run(self, stop: asyncio.Event, started: Callable[[], None] = lambda: None) -> None:
@@ -62,7 +63,6 @@ class Service:
             keeping = tasks.create_task(self._keeper.run())
             await asyncio.sleep(0)  # the first scan
             await self._field.flush()
-            systemd.notify("READY=1")
             broker = tasks.create_task(
                 ports.keep_broker(self._station, self._outbox, self._desk.receive, self._broker_changed)
             )
@@ -75,14 +75,20 @@ class Service:
             scanning.cancel()
             await self._leave_pumps()
             self._outbox.close()
-            await asyncio.wait([broker], timeout=FAREWELL if self._connected else 0)
+            await asyncio.wait([broker], timeout=FAREWELL if self.connected else 0)
             for task in (keeping, broker, page):
                 task.cancel()
 
     async def _scan_on_the_beat(self) -> None:
         async with aclosing(self._pace.beats()) as beats:
             async for now in beats:
-                self._scan(now)
+                try:
+                    self._scan(now)
+                except Exception as error:
+                    self._final_memory = self._keeper.last_memory  # the scan's own may be half changed
+                    self._record(Event("note", "", f"the scan failed, and the service ends: {error!r}"))
+                    await self._keeper.save()
+                    raise
                 systemd.notify("WATCHDOG=1")
 
     def _scan(self, now: float) -> None:
@@ -96,9 +102,13 @@ class Service:
         self._show(now, at_once=bool(events or outputs.outcomes))
 
     def _conditions(self) -> list[str]:
+        """A damaged file is a past event, so its alarm stands until someone has acknowledged it."""
+        alarms = self.latest.status.alarms if self.latest else []
+        if any(alarm.id == "storage-corrupt" and alarm.active and alarm.acknowledged for alarm in alarms):
+            self._damage_acknowledged = self._store.kept_aside
         standing = {
             "storage-failed": self._store.health.error,
-            "storage-corrupt": self._store.kept_aside,
+            "storage-corrupt": self._store.kept_aside > self._damage_acknowledged,
             "broker-lost": self._broker_error,
         }
         return [alarm for alarm, cause in standing.items() if cause]
@@ -116,20 +126,23 @@ class Service:
         self._outbox.post(topics.EVENT, event_json(entry))
 
     def _broker_changed(self, error: str | None) -> None:
-        self._connected, self._broker_error = error is None, error
+        self.connected, self._broker_error = error is None, error
 
     def _show(self, now: float, at_once: bool) -> None:
         soon = now + self._station.control.scan / 2  # so that jitter does not put it off for a whole scan
         if not at_once and self.latest is not None and soon < self.latest.taken + SNAPSHOT_EVERY:
             return
-        self.latest = self._snapshot(now)
+        first, self.latest = self.latest is None, self._snapshot(now)
+        self._store.jot(self._controller.memory())
+        if first:
+            systemd.notify("READY=1")
         if (mqtt := self._station.mqtt) is not None:
             publish = at_once or soon >= self._published + mqtt.state_every
             self._outbox.show(self.latest, publish)
             self._published = now if publish else self._published
 
     def _snapshot(self, now: float) -> Snapshot:
-        broker = BrokerHealth(self._connected, self._broker_error, self._desk.accepted, self._desk.refused)
+        broker = BrokerHealth(self.connected, self._broker_error, self._desk.accepted, self._desk.refused)
         return Snapshot(
             station=self._station,
             status=self._controller.status(),

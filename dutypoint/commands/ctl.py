@@ -42,6 +42,7 @@ def ctl(
     ca: Annotated[Path | None, _file("Signs the broker's certificate, in place of the file's.")] = None,
     certificate: Annotated[Path | None, _file("Your client certificate.")] = None,
     key: Annotated[Path | None, _file("Its key.")] = None,
+    no_tls: Annotated[bool, typer.Option("--no-tls", help="For a --broker without the file's TLS.")] = False,
     by: Annotated[str | None, typer.Option(metavar="NAME", help="For the journal; else user@host.")] = None,
     timeout: Annotated[float, typer.Option(min=0.1, max=3600, help="Seconds to wait for an answer.")] = 10.0,
     as_json: Annotated[bool, typer.Option("--json", help="Print what the station sent.")] = False,
@@ -62,6 +63,8 @@ def ctl(
     if station.mqtt is None and broker is None:
         raise InputError(Mistake(str(station_file), None, "mqtt", "is missing; add it, or give --broker"))
     mqtt = _own_login(station.mqtt, broker, username, password_file, ca, certificate, key)
+    if no_tls:
+        mqtt = mqtt.model_copy(update={"tls": None})
     if travels_in_clear(mqtt):
         print(f"warning: {mqtt.host} is reached in the clear, without TLS", file=sys.stderr)
     try:

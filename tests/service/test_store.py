@@ -64,6 +64,19 @@ async def test_unchanged_memory_is_not_written_again(tmp_path):
         assert it.health.writes == 1
 
 
+async def test_totals_jotted_since_the_last_save_count_but_nothing_else_does(tmp_path):
+    with Store(tmp_path) as it:
+        await it.save({"totals/P1": 1.0})
+        it.jot({"totals/P1": 2.0, "mode/P1": "unconfirmed"})
+    assert remembered(tmp_path) == {"totals/P1": 2.0}
+    jotted = (tmp_path / "state.totals").read_bytes()
+    (tmp_path / "state.totals").write_bytes(jotted.replace(b"2.0", b"9.0"))
+    assert remembered(tmp_path) == {"totals/P1": 1.0}
+    (tmp_path / "state.totals").write_bytes(jotted)
+    await stored(tmp_path, {"totals/P1": 3.0})
+    assert remembered(tmp_path) == {"totals/P1": 3.0}
+
+
 async def test_a_flood_of_one_kind_is_trimmed_and_spares_the_other_kinds(tmp_path):
     with Store(tmp_path) as it:
         await it.save({}, entries(3, "command"))

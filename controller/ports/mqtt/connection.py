@@ -19,6 +19,7 @@ KEEPALIVE = 10  # seconds; the broker sends the will after half as long again
 TIMEOUT = 8.0  # seconds for the broker to answer
 
 _BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
+_HUNG_UP = "hung up"
 
 # paho logs each failure that it also reports, and would log it again at every retry.
 _QUIET = logging.getLogger(f"{__name__}.paho")
@@ -79,6 +80,11 @@ class Connection(aiomqtt.Client):
         for future in (self._connected, self._disconnected):
             if future.done() and not future.cancelled():
                 future.exception()  # else asyncio logs it as never retrieved
+
+    def _on_disconnect(self, *arguments: Any, **named: Any) -> None:
+        if not self._connected.done():  # aiomqtt would sit out its time-out
+            self._connected.set_exception(aiomqtt.MqttError(_HUNG_UP))
+        super()._on_disconnect(*arguments, **named)
 
     async def until_lost(self, work: Coroutine[Any, Any, T]) -> T:
         """The result of `work`, unless the connection ends first."""
@@ -152,7 +158,9 @@ def _explain(error: aiomqtt.MqttError, mqtt: Mqtt, connected: bool) -> str:
         return f"{broker} {'stopped answering' if 'timed out' in str(error) else 'closed the connection'}"
     if "CERTIFICATE_VERIFY_FAILED" in str(error):
         return f"the certificate of {broker} is not trusted; check the authority and the host name: {error}"
-    if "Operation timed out" in str(error):
-        wish = "a client certificate" if mqtt.tls else "TLS"
-        return f"{broker} took the connection but did not answer: it may be hung, or want {wish}"
+    if str(error) == _HUNG_UP:
+        wish = "a client certificate that it trusts" if mqtt.tls else "TLS"
+        return f"{broker} hung up before the login: it may want {wish}"
+    if "timed out" in str(error):
+        return f"{broker} does not answer"
     return f"cannot reach {broker}: {error}"

@@ -1,0 +1,1 @@
+"""A whole station on loopback, in one process, to look at."""
