@@ -10,9 +10,12 @@ import statistics
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from datetime import timedelta
 from functools import cache
 from pathlib import Path
+
+import numpy as np
 
 from controller.station.layout import Layout
 from controller.station.load import load_station
@@ -30,10 +33,10 @@ FITTED = "6 d"
 
 
 @cache
-def calibration(start=None, until=FITTED):
+def calibration():
     """`.history.readings` is the record as arrays, and `.after` its replay through the fitted model."""
     layout = Layout(load_station(STATION))
-    return calibrate(layout, read_history(RECORD, layout), start, until)
+    return calibrate(layout, read_history(RECORD, layout), until=FITTED)
 
 
 def fitted_station():
@@ -57,13 +60,22 @@ def met(passed):
     return "yes" if passed else "no"
 
 
-def hindsight():
-    """Fitted to the very days that it is judged on: about the best that constant factors can do."""
-    result = calibration(start=FITTED, until=None)
-    agreement = result.agreement(result.fitted_rows)
-    errors = zip(result.names, agreement.flow_errors, agreement.power_errors, strict=True)
-    rows = [[name, f"{100 * flow:.1f} %", f"{100 * power:.1f} %"] for name, flow, power in errors if flow]
-    return Table(["Fitted to the last four days", "Flow", "Power"], rows)
+def hindsight(result):
+    """The least flow error that any one head factor gives, chosen on the very days that are judged."""
+    readings, rows = result.history.readings[result.steady & ~result.fitted_rows], []
+    for n, name in enumerate(result.names):
+        own = readings[readings.speed[:, n] > 0]
+        if is_fitted(result, n):
+            least = min(flow_error(result, own, n, factor) for factor in np.arange(0.8, 1.1, 0.002))
+            rows.append([name, f"{100 * least:.1f} %"])
+    return Table(["With hindsight", "Least flow error"], rows)
+
+
+def flow_error(result, readings, pump, head_factor):
+    heads = result.fit.factors.head.copy()
+    heads[pump] = head_factor
+    predicted = result.model.predict(replace(result.fit.factors, head=heads), readings)
+    return np.median(abs(predicted.flow[:, pump] / readings.flow[:, pump] - 1))
 
 
 def write_repeated(path, times):
@@ -98,7 +110,7 @@ def main():
         terminal.table(scaling())
         return
     result = calibration()
-    for table in (tables.factors(result), tables.errors(result), verdicts(result), hindsight()):
+    for table in (tables.factors(result), tables.errors(result), verdicts(result), hindsight(result)):
         terminal.table(table)
     terminal.paragraphs("Notes", caveats(result))
 

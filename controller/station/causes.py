@@ -111,7 +111,7 @@ def _cause(error: ErrorDetails, place: _Place) -> str:
         choices = place.shape.choices or re.findall("'(.*?)'", context["expected"])
         return f"cannot be {given}{did_you_mean(str(place.given), choices)}"
     if kind.endswith(("too_short", "too_long")):
-        if place.shape.container is tuple:
+        if place.shape.is_pair:
             return "needs two values, like [low, high]"
         least, most = context.get("min_length"), context.get("max_length")
         things = "characters" if kind.startswith("string") else "entries"

@@ -12,6 +12,7 @@ from controller.station.checks.sensors import sensor_faults
 from controller.station.document import Document, mistake_in
 from controller.station.errors import Fault, KeyPath, Mistake
 from controller.station.model import Station
+from controller.station.wiring import Drive, names_a_file
 
 
 def load_station(
@@ -31,6 +32,8 @@ def named_files(section: object) -> Iterator[Path]:
     """Every file that a station or a scenario names, so that no output overwrites one."""
     if isinstance(section, Path):
         yield section
+    elif isinstance(section, Drive) and names_a_file(section.profile):
+        yield Path(section.profile)
     elif isinstance(section, BaseModel | dict):
         for value in dict(section).values():
             yield from named_files(value)

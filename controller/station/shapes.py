@@ -15,6 +15,7 @@ from controller.station.units import Dimension
 class Shape:
     options: tuple[Any, ...] = ()  # the types allowed, without None
     metadata: tuple[Any, ...] = ()  # bounds and validators
+    nullable: bool = False
 
     @classmethod
     def of(cls, annotation: Any) -> "Shape":
@@ -22,10 +23,11 @@ class Shape:
         if origin is Annotated:
             inner = cls.of(arguments[0])
             extras = [m for a in arguments[1:] for m in (a.metadata if isinstance(a, FieldInfo) else [a])]
-            return cls(inner.options, (*inner.metadata, *extras))
+            return cls(inner.options, (*inner.metadata, *extras), inner.nullable)
         if origin in (Union, UnionType):
             parts = [cls.of(argument) for argument in arguments if argument is not NoneType]
-            return cls(sum((p.options for p in parts), ()), sum((p.metadata for p in parts), ()))
+            options, metadata = sum((p.options for p in parts), ()), sum((p.metadata for p in parts), ())
+            return cls(options, metadata, NoneType in arguments)
         return cls((annotation,))
 
     @property
@@ -38,6 +40,10 @@ class Shape:
     def container(self) -> Any:
         """dict, list or tuple; else None."""
         return next((o for o in map(get_origin, self.options) if o in (dict, list, tuple)), None)
+
+    @property
+    def is_pair(self) -> bool:
+        return self.container is tuple and ... not in get_args(self.options[0])
 
     @property
     def choices(self) -> list[str]:

@@ -43,7 +43,7 @@ def _unfitted(result: Calibration) -> Iterator[str]:
     if idle:
         yield f"Not fitted, with under {LEAST_ROWS} rows of steady running: {', '.join(idle)}."
     if absent := [name for name in result.names if name not in recorded]:
-        yield f"Not fitted, and taken to be stopped, since the history has no column for them: {', '.join(absent)}."
+        yield f"Not fitted, and taken to be stopped, with no column in the history: {', '.join(absent)}."
 
 
 def _friction(result: Calibration) -> Iterator[str]:
@@ -58,8 +58,9 @@ def _friction(result: Calibration) -> Iterator[str]:
         yield "The main's friction is not fitted: that needs the pressure at its far end."
     elif np.isnan(readings.header).all():
         yield (
-            "The record cannot tell the main's friction from the pumps' head, so the friction is left as it is "
-            "and the head factors carry both. A header pressure, or a wider range of flows, would part them."
+            "The record cannot tell the main's friction from the pumps' head, so the friction is left as "
+            "it is and the head factors carry both. A header pressure, or a wider range of flows, would "
+            "part them."
         )
     else:
         yield "The main's friction is not fitted: no flow is recorded, or its loss is too small to measure."
@@ -70,8 +71,8 @@ def _pump_factors(result: Calibration) -> Iterator[str]:
     ran = [n for n, ran in enumerate(_ran(result)) if ran]
     if held := [result.names[n] for n in ran if not fit.fitted[n]]:
         yield (
-            f"The record cannot tell head from efficiency, so the head is left as it is for {', '.join(held)}. "
-            "A flow or a header pressure would part them."
+            "The record cannot tell head from efficiency, so the head is left as it is for "
+            f"{', '.join(held)}. A flow or a header pressure would part them."
         )
     if held := [result.names[n] for n in ran if not fit.fitted[count + n]]:
         yield f"Efficiency is not fitted for {', '.join(held)}: that needs more recorded power."
@@ -79,6 +80,8 @@ def _pump_factors(result: Calibration) -> Iterator[str]:
     told: set[frozenset[int | None]] = set()
     for n in map(int, np.flatnonzero(fit.fitted & (fit.errors > doubts))):
         rival = fit.rivals[n]
+        if count <= n < 2 * count and fit.fitted[n - count] and fit.errors[n - count] > PUMP_DOUBT:
+            continue  # unsure because its head is, which has been told
         if rival is None:
             yield f"The record scatters too much to fix {_label(result, n)} closely."
         elif frozenset((n, rival)) not in told:
@@ -91,7 +94,7 @@ def _pump_factors(result: Calibration) -> Iterator[str]:
 
 def _bounds(result: Calibration) -> Iterator[str]:
     if stuck := [_label(result, int(n)) for n in np.flatnonzero(result.fit.at_bound)]:
-        yield f"At the limit of what a station file accepts: {', '.join(stuck)}. Check units, pipes and heights."
+        yield f"At the limit that a station file accepts: {', '.join(stuck)}. Check units, pipes and heights."
 
 
 def _assumed(result: Calibration) -> Iterator[str]:
@@ -110,7 +113,7 @@ def _poor_fit(result: Calibration) -> Iterator[str]:
     errors = [error for error, ran in zip(errors, _ran(result) * 2, strict=True) if ran]
     errors += [agreement.station_flow_error, agreement.station_power_error, agreement.head_error]
     if (worst := max(error or 0.0 for error in errors)) > _POOR_FIT:
-        yield f"The fit is poor: one signal is still {percent(worst)} off. Check the columns, units and curves."
+        yield f"The fit is poor: a signal is still {percent(worst)} off. Check columns, units and curves."
 
 
 def _fouling(result: Calibration) -> Iterator[str]:

@@ -70,11 +70,10 @@ def fit(model: SteadyModel, steady: Readings, progress: Callable[[float], None])
             errors[n], rivals[n] = np.sqrt(covariance[n, n]), _rival(covariance, int(n))
         unsure = free & (errors > doubt)
         hold = unsure & (np.diag(information) < 1 / doubt**2)  # unsure even if all else were known
-        # A pump wears and a main furs up, but with one of them held the other still predicts the same.
-        if unsure[-1]:
+        if unsure[-1]:  # friction gives way first, which may settle the heads
             hold[-1] = True
         else:
-            hold[:count] |= unsure[:count] & [rivals[n] == count + n for n in range(count)]
+            hold[:count] |= unsure[:count] & (_beyond_power(information) < 1 / PUMP_DOUBT**2)
         if turn == 2 or not hold.any():
             break
         free = free & ~hold
@@ -92,9 +91,18 @@ def _sample(steady: Readings) -> Readings:
     return steady[np.unique(np.concatenate([rows[:: 1 + len(rows) // (_MOST_ROWS + 1)] for rows in runs]))]
 
 
+def _beyond_power(information: Values) -> Values:
+    """What is known of each pump's head that a change in its efficiency could not explain as well."""
+    count = len(information) // 2
+    head, efficiency = np.diag(information)[:-1].reshape(2, count)
+    known: Values = head - np.diag(information, count)[:count] ** 2 / np.maximum(efficiency, 1e-9)
+    return known
+
+
 def _rival(covariance: Values, n: int) -> int | None:
     likeness = abs(covariance[n]) / np.sqrt(covariance[n, n] * np.diag(covariance))
-    likeness[n] = 0
+    count = len(covariance) // 2
+    likeness[[n, (n + count) % (2 * count) if n < 2 * count else n]] = 0  # a pump's own two go together
     return int(likeness.argmax()) if likeness.max() > 0.45 else None
 
 
@@ -140,7 +148,8 @@ class _Problem:
     def _misses(self, vector: Values, guess: Values | None) -> tuple[Values, Values]:
         factors = Factors.from_vector(vector)
         predicted = self._model.predict(factors, self._readings, guess=guess)
-        return residuals(self._model, factors, self._readings, predicted), predicted.flow
+        over = np.maximum(residuals(self._model, factors, self._readings, predicted), -1)
+        return over / (1 + over / 2), predicted.flow  # so that twice the record weighs as much as half of it
 
     def _cost(self, vector: Values, misses: Values, weights: Values) -> float:
         return float(np.nansum((misses * weights) ** 2) + self._pull @ (vector - self._start) ** 2)

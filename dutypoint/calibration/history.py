@@ -160,8 +160,8 @@ def _speeds(table: Table, layout: Layout, signals: dict[Signal, Values], unknown
         speeds.append(np.zeros_like(unknown) if speed is None else speed)
     if not any(signal.pump for signal in signals):
         raise table.refusal(
-            f"has no pump's speed; head a column like '{next(iter(layout.pumps))} speed (Hz)', or name it in a "
-            f"--mapping file. Its columns are {table.titles}"
+            f"has no pump's speed; head a column like '{next(iter(layout.pumps))} speed (Hz)', or name it "
+            f"in a --mapping file. Its columns are {table.titles}"
         )
     return np.column_stack(speeds)
 

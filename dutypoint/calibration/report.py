@@ -54,7 +54,7 @@ def _timeline(result: Calibration) -> Html:
     if given is not Given.HEADER:
         lifts = [np.where(result.steady, p.lift, np.nan) for p in pair]
         strips.append(("Lift", Dimension.LENGTH, readings.header - readings.suction, lifts))
-    panels = []
+    panels: list[Panel] = []
     for name, dimension, recorded, (before, after) in strips:
         lines = {"Recorded": recorded, "Before": before, "Fitted": after}
         if not np.isnan(recorded).all() or not panels:
