@@ -53,7 +53,7 @@ ALARMS: dict[str, AlarmRow] = {
     ),
     "tank-full": AlarmRow(
         "urgent", 2, "The tank is at its high level: all pumps are stopped",
-        "Look for a pump in local, or a level transmitter that reads low. Pumps restart when the level falls.",
+        "Look for a pump in local, or a transmitter that reads low. Pumps restart when the level falls.",
         Effect.STOP_ALL, latching=True,
     ),
     "tank-low": AlarmRow(

@@ -59,6 +59,11 @@ class Annunciator:
         if present and detail:
             alarm.detail = detail
 
+    def drop_pending(self, kind: str, subject: str = "") -> None:
+        """The evidence has run out before the delay did."""
+        if not self.active(kind, subject):
+            self.watch(kind, subject, False)
+
     def active(self, kind: str, subject: str = "") -> bool:
         """Also while hidden or shelved. Detectors use it for their dead-bands."""
         alarm = self.alarms.get((kind, subject))

@@ -58,7 +58,7 @@ class BasinWatch:
         band = abs(storage.volume(ends[0]) - storage.volume(ends[1]))
         self._size = max(pump.curve.bep_flow for pump in layout.pumps.values())
         self._most = 1.5 * sum(pump.curve.bep_flow for pump in layout.pumps.values())
-        self.response = min(max(0.15 * band / self._size, 10.0, 4 * control.scan), 600.0)
+        self.response = min(max(0.15 * band / max(self._size, 0.7 * layout.design_flow), 10.0, 4 * control.scan), 600.0)
 
         self.level = (ends[0] + ends[1]) / 2
         self.volume = storage.volume(self.level)
@@ -67,10 +67,13 @@ class BasinWatch:
         self.blind = True
         self._correction = self._raw = 0.0
         self._since_fix = self._conflict = 0.0
+        self._age = 10.0
         # Where the level would have gone since the reading last moved.
         self._ghost_volume, self._ghost_load = self.volume, 0.0
 
     def begin(self, pumped: float) -> None:
+        """Pumps found running are taken to match the load, so that their speeds stay as they are."""
+        self._age = 4 * self.response if pumped else 10.0
         self.load = self._ghost_load = pumped if self.transmitter.value() is not None else pumped or self.load
 
     def update(self, dt: float, pumped: float) -> None:
@@ -100,8 +103,11 @@ class BasinWatch:
         if self.blind or abs(self.reading - self.level) > 2 * FLOAT_TOLERANCE:
             self.volume, self.blind = self.volume + miss, False
         else:
-            self.volume += 2 * miss * dt / self.response
-            self.load += self.sign * miss * dt / self.response**2
+            # The first guess at the load is corrected quickly, and later ones with more care for noise.
+            self._age += dt
+            response = min(self.response, 4 * dt + self._age / 4)
+            self.volume += 2 * miss * dt / response
+            self.load += self.sign * miss * dt / response**2
         self._since_fix = 0.0
         if self.transmitter.still:
             self._ghost_volume += self.sign * (self._ghost_load - pumped) * dt

@@ -29,6 +29,8 @@ class Evidence:
 class Diagnosis:
     def __init__(self, process: Process, alarms: Annunciator) -> None:
         self._process, self._alarms = process, alarms
+        self._drawdowns: dict[Unit, float] = {}
+        self._last_drawdown = 1.0
         self.remodelled = False  # a pump's model or ceiling has changed
         self.sound = True  # nothing is amiss, so what is measured now may be learnt from
 
@@ -49,18 +51,11 @@ class Diagnosis:
             if not unit.running:
                 for kind in ("outside-aor", "npsh-margin", "motor-overload"):
                     alarms.watch(kind, unit.name, False)
+                self._set_ceiling(unit, unit.filed.max_speed)
 
     def examine(self, now: float, steady: bool) -> None:
         process = self._process
-        units = [
-            unit
-            for unit in process.running
-            if unit.fault is None
-            and unit.speed >= 0.9 * unit.model.min_speed
-            and now - unit.started_at > unit.plate.ramp
-            and unit.valve_opening(now) > 0.9
-            and (unit.command.run or not unit.in_command or unit.runaway)
-        ]
+        units = [unit for unit in process.running if unit.fault is None and unit.in_stride(now)]
         evidence = [self._weigh(unit) for unit in units]
         missing = self._missing_flow(evidence) if len(units) == len(process.running) else None
         self.sound = True
@@ -69,23 +64,27 @@ class Diagnosis:
             self._check_limits(item.unit)
         if evidence and steady and missing is not None:
             self._check_output(evidence, now)
+        elif process.metered and not process.running:
+            self._alarms.drop_pending("check-valve-leak")
+            if not process.layout.customers_set_flow:
+                self._alarms.drop_pending("burst-main")
 
     def take_drawdown(self, units: list[Unit], ratio: float, now: float) -> None:
         """The well's rise and fall showed these pumps to give `ratio` of the flow expected of them."""
+        # A change of load can spoil one test, so it takes two to accuse.
         for unit in units:
-            if ratio < 0.8 or now < unit.suspect_until:
-                unit.suspect_until = now + _SUSPECT_FOR if ratio < 0.88 else now
-                self.remodelled = True
+            before, self._drawdowns[unit] = self._drawdowns.get(unit, 1.0), ratio
+            if max(ratio, before) < 0.85 or (now < unit.suspect_until and ratio > 0.92):
+                unit.suspect_until, self.remodelled = now + _SUSPECT_FOR if ratio < 0.85 else now, True
             if ratio < 0.15 and unit.power is None:
                 unit.fail("dead-head", now, "it moves no water")
-        self._alarms.watch("burst-main", "", ratio > 1.3)
+                self.remodelled = True
+        self._alarms.watch("burst-main", "", min(ratio, self._last_drawdown) > 1.2)
+        self._last_drawdown = ratio
 
     def _weigh(self, unit: Unit) -> Evidence:
         process, pump, speed = self._process, unit.tracked, unit.speed
-        if process.layout.series:
-            flow = unit.flow
-        else:
-            flow = pump.flow_at(max(process.lift, 0.0), speed, unit.flow)
+        flow = unit.flow if process.layout.series else pump.flow_at(max(process.lift, 0.0), speed, unit.flow)
         evidence = Evidence(unit, flow)
         if unit.power is not None:
             expected = pump.power(min(flow, pump.curve.last_flow * speed), speed)
@@ -126,8 +125,8 @@ class Diagnosis:
         elif derating < 1 and (item.delivery is None or item.delivery > 0.8):
             derating = min(derating + 0.002, 1.0)
         if derating != unit.derating:
-            unit.remodel(unit.tracked, derating)
-            self.remodelled = True
+            unit.derating, self.remodelled = derating, True
+            unit.remodel()
         if dry or no_flow:
             self.sound = False
 
@@ -150,17 +149,22 @@ class Diagnosis:
         limit = pump.motor.electrical_power(pump.motor.rating * pump.motor.service_factor)
         load = (pump.power(flow, speed) if unit.power is None else unit.power) / limit
         alarms.watch(
-            "motor-overload", unit.name, load > 1.0 or (load > 0.95 and unit.ceiling < pump.max_speed)
+            "motor-overload", unit.name, load > 1.0 or (load > 0.95 and pump.max_speed < unit.filed.max_speed)
         )
 
         # Slowing down loses some pressure; a burnt motor or a pump stopped for cavitation loses all of it.
         ceiling = unit.ceiling
         if load > 1.02 or (available < 1.03 * required and share > 0.7):
-            ceiling = max(min(ceiling, speed) - 0.02, pump.min_speed)
+            ceiling = max(min(ceiling, speed) - 0.02, pump.min_speed + 0.01)
         elif load < 0.97 and available > 1.08 * required:
-            ceiling = min(ceiling + 0.005, pump.max_speed)
+            ceiling += 0.005
+        self._set_ceiling(unit, ceiling)
+
+    def _set_ceiling(self, unit: Unit, ceiling: float) -> None:
+        ceiling = min(ceiling, unit.filed.max_speed)
         if ceiling != unit.ceiling:
             unit.ceiling, self.remodelled = ceiling, True
+            unit.remodel()
 
     def _check_output(self, evidence: list[Evidence], now: float) -> None:
         """The meter shows less than the curves promise. Power says whether a pump or a leak is to blame."""

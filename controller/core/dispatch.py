@@ -1,5 +1,7 @@
 """Runs the chosen pumps: starts them, passes load from one to another without a bump, and stops them."""
 
+import math
+
 from controller.core.duty import Duty
 from controller.core.process import Process
 from controller.core.rating import Plan
@@ -9,6 +11,7 @@ from controller.core.unit import Unit
 from controller.station.layout import Layout
 
 _QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
+_STAGGER = 2.0  # between starts, for the supply, and between stops, for the surge
 _LEAST = 1e-6
 
 
@@ -29,7 +32,7 @@ class Dispatcher:
         self._plan: Plan | None = None
         self._why, self._urgent, self._left = "", False, 0.0
         self._adopted: dict[Unit, float] = {}
-        self._adopted_at = 0.0
+        self._adopted_at = self._started_at = self._stopped_at = -math.inf
         self._refresh()
 
     @property
@@ -72,7 +75,7 @@ class Dispatcher:
             flow, lift = duty.steady_flow, self._plan.lift
         for unit in self.joining:
             unit.command.speed = self._joining_speed(unit, lift)
-        if not self._units:
+        if not self._units or not self.goal:
             self.surplus = 0.0
             return
         limits = self._limits if not self._droops else self._stable_limits(lift)
@@ -108,15 +111,19 @@ class Dispatcher:
         for unit in [unit for unit in self.joining if unit not in self.goal]:
             unit.stop(now, self._why)
             self.joining.remove(unit)
+        queued = False
         for unit in self.goal:
             if unit in self.shares or unit in self.joining or not unit.available:
                 continue
             if unit.command.run and not unit.closing:
                 self.joining.append(unit)
             elif not unit.rest_left(now) and self._in_use() < self._slots:
-                unit.start(now, unit.model.min_speed, self._why)
-                self.joining.append(unit)
-                return self._bring_in(now)
+                if now - self._started_at >= _STAGGER:
+                    self._started_at = now
+                    unit.start(now, unit.model.min_speed, self._why)
+                    self.joining.append(unit)
+                else:
+                    queued = True
         alone = not self.shares
         for unit in list(self.joining):
             at_speed = unit.running and (unit.model.fixed_speed or unit.speed >= unit.command.speed - 0.02)
@@ -125,18 +132,20 @@ class Dispatcher:
                 self.shares[unit] = self.goal[unit] if alone else _LEAST
                 if alone and self._plan:
                     self.flow = self._plan.flow
-        return not self.joining
+        return not self.joining and not queued
 
     def _let_go(self, now: float) -> None:
         staying = any(unit in self.goal for unit in self.shares)
         for unit in [unit for unit in self.shares if unit not in self.goal]:
-            if self._left <= 0 or unit.model.fixed_speed or not staying:
+            if (self._left <= 0 or unit.model.fixed_speed or not staying) and now - self._stopped_at >= _STAGGER:
+                self._stopped_at = now
                 unit.stop(now, self._why)
                 del self.shares[unit]
         if self._left <= 0:
             # A pump that had to wait for another's place has its own hand-over still to come.
             self.changing = self.shares.keys() != self.goal.keys()
-            self._left = (_QUICK if self._urgent else self.handover) if self.changing else 0.0
+            waiting = any(unit not in self.shares for unit in self.goal) and not self._urgent
+            self._left = self.handover if waiting else _LEAST if self.changing else 0.0
         elif any(unit not in self.shares for unit in self.goal) and all(u in self.goal for u in self.shares):
             self._left = _QUICK if self._urgent else self.handover
 
@@ -167,7 +176,7 @@ class Dispatcher:
             # The plan picks the side of a band, so that noise cannot hop a pump across it.
             planned = dict(zip(self.goal, self._plan.speeds, strict=True)) if self._plan else {}
             low, high = clear_range(pump, planned.get(unit, unit.speed))
-        return low, max(min(high, unit.ceiling), low)
+        return low, max(high, low)
 
     def _stable_limits(self, lift: float) -> list[tuple[float, float]]:
         """A drooping pump must stay right of its peak, and must beat the lift at shut-off to open at all."""

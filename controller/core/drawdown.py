@@ -16,7 +16,8 @@ class DrawdownTest:
         self._process, self._basin = process, basin
         self._settling = 5 * basin.response
         self._window = Window(process)
-        self._age = 0.0
+        self._age = self._recent_load = 0.0
+        self._unsteady = 0.05 * min(unit.model.curve.bep_flow for unit in process.units)
         self._idle_load: float | None = None
         self._run: tuple[Sample, float] | None = None  # the end of the last run, and the load seen then
 
@@ -27,6 +28,12 @@ class DrawdownTest:
             self._age, self._idle_load, self._run = 0.0, None, None
             return None
         self._age += dt
+        self._recent_load += (basin.load - self._recent_load) * dt / (basin.response + dt)
+        if self._age >= self._settling and abs(basin.load - self._recent_load) > self._unsteady:
+            self._idle_load = self._run = None
+            self._window = Window(process) if self._window.units == tuple(process.running) else self._window
+            if self._window.units == tuple(process.running):
+                return None
         if tuple(process.running) != self._window.units:
             if self._window.units and process.running:
                 self._idle_load = self._run = None

@@ -22,6 +22,8 @@ class Duty:
     # Where pipes set the flow: the lift that each flow takes. None where customers set it.
     system: SystemCurve | None = None
     stores: bool = False  # more than was asked for does no harm: a well or a tank takes it up
+    # With `stores`: the load, and the volume between the levels times the starts allowed in a second.
+    load: float = 0.0
+    turnover: float = math.inf
     critical: bool = False  # an overflow or a loss of supply is near, and limits give way
-    starved: bool = False  # the running pumps have proved too few, whatever their curves say
     hold: bool = False  # keep the pumps that are running: a fill or a boost is under way

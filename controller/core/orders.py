@@ -7,7 +7,7 @@ from dataclasses import replace
 from controller.core import memory
 from controller.core.alarm_table import ALARMS
 from controller.core.alarms import Annunciator, Key, alarm_id, alarm_key
-from controller.core.commands import Command, Outcome
+from controller.core.commands import Command, Memory, Outcome
 from controller.core.signals import Event
 from controller.core.unit import Unit
 from controller.station import units
@@ -137,7 +137,7 @@ class Orders:
         chosen = [alarm for identity, alarm in standing.items() if target in ("all", identity, alarm.key[0])]
         if not chosen and target != "all":
             raise ValueError(f"no alarm {target[:60]!r} is standing{did_you_mean(target, standing)}")
-        remember = {}
+        remember: Memory = {}
         for alarm in chosen:
             remember |= memory.of_alarm(replace(alarm, acknowledged=True))
 

@@ -51,6 +51,8 @@ class Process:
         self._customers, self._series = layout.customers_set_flow, layout.series
         self._inertance = layout.main.inertance
 
+        self._surge = self._last_flow = 0.0  # head spent speeding up the main
+
         self.running: list[Unit] = []
         self.source_level: float | None = None  # measured
         self.suction_head = layout.suction_head()
@@ -97,7 +99,7 @@ class Process:
         self.gauged = head is not None
         if head is not None:
             self.header_head = head
-            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (3.0 + dt)
+            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (5.0 + dt)
         else:
             self.rise = 0.0
         aside = self.capacitance * self.rise
@@ -124,6 +126,8 @@ class Process:
         self.capacitance = (
             vessel.capacitance(self.header_head - self.layout.header_elevation) if vessel else 0.0
         )
+        surge, self._last_flow = self._inertance * (self.flow - self._last_flow) / dt, self.flow
+        self._surge += (surge - self._surge) * dt / (4 + dt)
         turning = self.turning()
         if self.metered and turning and self.pumped > 0:
             promised = balance(turning, self._series, self.pumped)
@@ -155,20 +159,21 @@ class Process:
 
     def _miss(self, promised: float) -> float:
         """Where pipes set the flow, errors in the system curve count too."""
-        return promised - (self.lift if self._customers else self.system_lift(self.flow))
+        return promised - (self.lift if self._customers else self.system_lift(self.flow) + self._surge)
 
     def _settling(self, unit: Unit) -> float:
         if self._customers:
-            return 8.0
-        # A long main takes time to follow a change of speed, and meanwhile looks like a model error.
-        return 8.0 + 5 * self._inertance * unit.model.curve.bep_flow / unit.model.curve.bep_head
+            return 15.0
+        # A long main's surge is taken off the miss, and brings the meter's noise with it.
+        return 15.0 + 4 * self._inertance * unit.model.curve.bep_flow / unit.model.curve.bep_head
 
     def _read_suction(self, dt: float, elapsed: float) -> None:
         if self.well:
             self.well.update(elapsed, self.flow)
-            self.source_level, level = self.well.reading, self.well.level
+            self.source_level = self.well.reading
         else:
-            level = self.source_level = self.source_gauge.value()
+            self.source_level = self.source_gauge.value()
+        level = self.well.level if self.well else self.source_level
         head = self.suction_gauge.value() if self.suction_gauge.channels else None
         if head is None and level is not None and self._floor is not None:
             head = self._floor + level
@@ -203,7 +208,7 @@ class Process:
             by_file = remote.approach(self.load)
             seen = by_file + remote.offset
         elif not self._customers:
-            by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head
+            by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head - self._surge
         else:
             return
         if by_file > 0.1 * self.lift > 0:
@@ -213,7 +218,7 @@ class Process:
 
     def _head_from_flow(self) -> None:
         if not self._customers:
-            self.header_head = self.suction_head + self.system_lift(max(self.pumped, 0.0))
+            self.header_head = self.suction_head + self.system_lift(max(self.pumped, 0.0)) + self._surge
         elif turning := self.turning():
             lift = balance(turning, self._series, max(self.pumped, 0.0)) - self.bias
             self.header_head = self.suction_head + max(lift, 0.0)

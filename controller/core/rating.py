@@ -179,6 +179,11 @@ class Rater:
             plan.mark(grade, -excess, ("more flow is needed than the running pumps may give", "", 0))
         elif excess > 0.01 and not self.duty.stores:
             plan.mark(Grade.OFF_SETPOINT, excess, ("the running pumps cannot slow down further", "", 0))
+        elif excess > 0.01 and self.duty.load < flow:
+            # Starts each second, over what the limits allow: one for each pump in each fill and empty.
+            cycling = len(pumps) * self.duty.load * (1 - self.duty.load / flow) / self.duty.turnover
+            if cycling > 1 - self.margin:
+                plan.mark(Grade.OFF_SETPOINT, 0.1 * cycling, ("the pumps would start too often", "", 0))
         if lift > self.duty.max_lift:
             plan.mark(Grade.SHORT, 10 * lift / self.duty.max_lift, ("the pressure would be too high", "", 0))
         elif excess < 0 and plan.grade is Grade.PAST_LIMIT:

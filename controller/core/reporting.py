@@ -103,8 +103,11 @@ class Reporter:
     def _next_action(self, now: float) -> NextAction | None:
         stager, regulator = self.regulator.stager, self.regulator
         if change := stager.change:
-            steps = [f"{unit.name} starts" for unit in change.lineup if unit not in stager.lineup]
-            steps += [f"{unit.name} stops" for unit in stager.lineup if unit not in change.lineup]
+            moves = {
+                "start": [unit.name for unit in change.lineup if unit not in stager.lineup],
+                "stop": [unit.name for unit in stager.lineup if unit not in change.lineup],
+            }
+            steps = [f"{' + '.join(names)} {verb}{'s' * (len(names) == 1)}" for verb, names in moves.items() if names]
             return NextAction(
                 " and ".join(steps), change.why, max(change.seconds_left, stager.dwell_left(now))
             )

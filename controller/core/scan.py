@@ -28,7 +28,7 @@ from controller.station.layout import Layout
 from controller.station.model import Station
 
 _REVIEW_PERIOD = 4.0  # seconds between runs of the work that need not be done in every scan
-_WORN = 0.955  # of the file's head or efficiency
+_WORN = 0.95  # of the file's head or efficiency
 
 
 class Controller:
@@ -195,14 +195,12 @@ class Controller:
         self._take_stock(now)
 
     def _review(self, now: float, inputs: Inputs) -> None:
-        dt, self._reviewed_at = min(now - self._reviewed_at, 2 * _REVIEW_PERIOD + self._longest_step), now
+        dt, self._reviewed_at = min(max(now - self._reviewed_at, 1e-3), 2 * _REVIEW_PERIOD + self._longest_step), now
         process, dispatcher, diagnosis = self._process, self._dispatcher, self._diagnosis
         steady = dispatcher is None or (
             not dispatcher.changing and (dispatcher.settled or not dispatcher.shares)
         )
-        steady = steady and len(process.running) == sum(
-            now - u.started_at > 2 * u.plate.ramp for u in process.running
-        )
+        steady = steady and all(unit.in_stride(now) for unit in process.running)
         process.review(dt, steady)
         self._ledger.count(dt)
         self._instruments.supervise(self._alarms)
@@ -253,12 +251,6 @@ class Controller:
         self._ledger.compare(self._stager.best, self._regulator.least_lift())
         for unit in self._units:
             if factors := self._wear.of(unit):
-                head, efficiency = (
-                    factors[0] / unit.filed.head_factor,
-                    factors[1] / unit.filed.efficiency_factor,
-                )
-                worn = min(head, efficiency) < _WORN + (
-                    0.01 if self._alarms.active("pump-worn", unit.name) else 0
-                )
+                worn = self._wear.worn(unit, _WORN + (0.01 if self._alarms.active("pump-worn", unit.name) else 0))
                 detail = f"head {100 * factors[0]:.0f} %, efficiency {100 * factors[1]:.0f} % of its curve"
                 self._alarms.watch("pump-worn", unit.name, worn, detail)

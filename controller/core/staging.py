@@ -19,7 +19,8 @@ _CHANGE_COST = 10.0  # seconds of the station's power that a saving must first h
 _LEAST_SAVING = 0.004
 _DWELL = 120.0
 _WORK_PER_SCAN = 250
-_PROVED_SHORT_FOR = 900.0
+_RELIEF = (1.08, 1.25)
+_START_COST = 0.008  # share of the power by which a lineup of all new pumps must beat one of none
 
 
 @dataclass(slots=True)
@@ -51,9 +52,8 @@ class Stager:
         self.change: Change | None = None
         self.favourite: tuple[Unit, Unit | None, str] | None = None  # to bring in, in place of which, and why
         self.overran_at = -math.inf  # when a start limit was last overridden
-        self._changed_at = self._reviewed_at = self._tuned_at = self._proved_short_at = -math.inf
+        self._changed_at = self._reviewed_at = self._tuned_at = -math.inf
         self._changes: deque[float] = deque(maxlen=64)
-        self._proved_short = 0.0
         self._review: Iterator[None] | None = None
         self._lost: Unit | None = None
         self._pace = 15.0
@@ -116,9 +116,7 @@ class Stager:
             self._stirred |= before is None or self.plan.grade != before.grade
         troubled = self.plan is None or self.plan.grade > Grade.GOOD or self.change is not None
         moved = _moved(here, self._reviewed_for, 0.012 if troubled else 0.025)
-        if self._stirred or since >= (60 if troubled else 300) or (moved and since >= self._pace) or (
-            not self.lineup or (duty.starved and since >= 10)
-        ):  # fmt: skip
+        if self._stirred or since >= (60 if troubled else 300) or (moved and since >= self._pace) or not self.lineup:  # fmt: skip
             self._stirred, self._reviewed_at, self._reviewed_for = False, now, here
             self._review = self._search(now, replace(duty))
 
@@ -135,9 +133,10 @@ class Stager:
 
     def _search(self, now: float, duty: Duty) -> Iterator[None]:
         """Tries the pumps that are free to start; then those that pump poorly; then those out of starts."""
-        if duty.starved and self.plan and self.plan.grade < Grade.SHORT:
-            self._proved_short, self._proved_short_at = capacity(self.lineup), now
-        rater = Rater(duty, duty.lasting_flow, self._series, _JOINING_MARGIN)
+        # Customers short of pressure draw less than they want, so relief is sized for more than is seen.
+        short = duty.system is None and self.plan is not None and self.plan.grade is Grade.SHORT
+        flow = duty.lasting_flow * (_RELIEF[duty.critical] if short else 1.0)
+        rater = Rater(duty, flow, self._series, _JOINING_MARGIN)
         ranked: list[tuple[Lineup, Plan]] = []
         tried: list[Unit] = []
         for reach in range(3 if duty.critical else 2):
@@ -166,13 +165,7 @@ class Stager:
         before, self.change, lost, self._lost = self.change, None, self._lost, None
         if not ranked:
             return
-        grade, cost = ranked[0][1].rank
-        ties = [
-            entry
-            for entry in ranked
-            if entry[1].grade == grade and entry[1].cost <= cost * (1 + _LEAST_SAVING)
-        ]
-        lineup, plan = min(ties, key=lambda entry: self._upheaval(entry[0]))
+        lineup, plan = min(ranked, key=self._preference)
         self.best = min(ranked[0][1], self.plan or plan, key=lambda p: p.rank)
         if self.plan is None or (lost and plan.grade < self.plan.grade):
             why = f"it replaces {lost.name}" if lost else duty.why
@@ -188,12 +181,12 @@ class Stager:
         self, now: float, duty: Duty, present: Plan, lineup: Lineup, plan: Plan, units: list[Unit]
     ) -> tuple[str, float] | None:
         """Why the change is worth making, and how long that must first have been so."""
-        if not self._allowed(self.lineup, now) or len(self.lineup) > self._slots():
-            return "the running pumps are not enough", _PATIENCE[Grade.SHORT]
+        if len(self.lineup) > self._slots():
+            return "too many pumps are running", _PATIENCE[Grade.SHORT]
         if poor := next((unit for unit in self.lineup if unit not in units), None):
             return f"{poor.name} delivers poorly", _PATIENCE[Grade.PAST_LIMIT]
         # Each recent change makes the next less welcome, so that a load on a boundary cannot cause hunting.
-        wariness = 1 + sum(now - at < 3600 for at in self._changes) ** 2 / 2
+        wariness = min(1 + sum(now - at < 3600 for at in self._changes) ** 2 / 4, 6)
         if plan.grade < present.grade:
             elective = present.grade is Grade.OUTSIDE_POR
             return present.why, _PATIENCE[present.grade] * (wariness if elective else 1)
@@ -207,10 +200,9 @@ class Stager:
                 if saving > 0.03
                 else None
             )
+        starts = max(sum(unit not in self.lineup for unit in lineup), 1)
         names = " + ".join(unit.name for unit in lineup)
-        return f"{names} would use {100 * saving:.1f} % less energy", wariness * max(
-            _CHANGE_COST / saving, 60.0
-        )
+        return f"{names} would use {100 * saving:.1f} % less energy", wariness * max(_CHANGE_COST * starts / saving, 60.0)
 
     def _favour(
         self, now: float, rater: Rater, present: Plan, wish: tuple[Unit, Unit | None, str]
@@ -281,8 +273,6 @@ class Stager:
         return list(families.values())
 
     def _allowed(self, lineup: Lineup, now: float) -> bool:
-        if now - self._proved_short_at < _PROVED_SHORT_FOR and capacity(lineup) <= 1.01 * self._proved_short:
-            return not any(self._usable(unit) for unit in self._units if unit not in lineup)
         if self.plan is not None and self.plan.grade >= Grade.PAST_LIMIT:
             return True
         return all(unit in lineup for unit in self.lineup if unit.must_run(now))
@@ -300,8 +290,12 @@ class Stager:
         staying = [unit.model for unit in lineup if unit in self.lineup]
         return bool(staying) and rater.rate(staying, even_weights(staying, self._series)).grade < Grade.SHORT
 
-    def _upheaval(self, lineup: Lineup) -> tuple[int, float]:
-        return len({*lineup} ^ {*self.lineup}), sum(unit.run_time for unit in lineup)
+    def _preference(self, entry: tuple[Lineup, Plan]) -> tuple[int, float]:
+        """Between lineups that cost nearly the same: the fewest starts, then the least hours."""
+        lineup, plan = entry
+        most_hours = max(unit.run_time for unit in self._units) + 1
+        new = sum(1 + 0.4 * unit.run_time / most_hours for unit in lineup if unit not in self.lineup)
+        return plan.grade, plan.cost * (1 + _START_COST * new / len(lineup))
 
 
 def _moved(here: tuple[float, ...], there: tuple[float, ...], share: float) -> bool:

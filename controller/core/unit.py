@@ -19,7 +19,8 @@ class Unit:
         self.name = model.name
         self.filed = model  # as the station file has it
         self.tracked = model  # with the wear that has been found
-        self.model = model  # and with `derating`: what control goes by
+        self.model = model  # and with the next two: what control goes by
+        self.ceiling = model.max_speed  # lowered while it overloads its motor or cavitates
         self.derating = 1.0  # on its head, while it gives much less flow than it should
         self.plate = station.pumps[model.name]
         self._protection, self._events = station.protection, events
@@ -45,7 +46,6 @@ class Unit:
         self.command = DriveCommand()
         self.in_command = False  # it has been taken over, so `command` may be sent
         self.runaway = False
-        self.ceiling = model.max_speed
         self.flow = 0.0  # estimated
         self.told_at = self.started_at = self.stopped_at = -math.inf
         self.valve_moved_at = self.lost_at = -math.inf
@@ -73,11 +73,10 @@ class Unit:
     def valve_open(self) -> bool:
         return not self.travel or self.command.valve_open or self.closing or not self.in_command
 
-    def remodel(self, tracked: Pump, derating: float) -> None:
-        self.tracked, self.derating = tracked, derating
-        self.model = (
-            tracked if derating == 1 else replace(tracked, head_factor=tracked.head_factor * derating)
-        )
+    def remodel(self) -> None:
+        """After a change of `tracked`, `derating` or `ceiling`."""
+        head_factor = self.tracked.head_factor * self.derating
+        self.model = replace(self.tracked, head_factor=head_factor, max_speed=self.ceiling)
 
     def rest_left(self, now: float) -> float:
         if self.running:
@@ -91,6 +90,11 @@ class Unit:
         """Until both its rest and its start limit let it start."""
         limit = self.recent_starts[0] + _HOUR + 5 - now if self.starts_left(now) <= 0 else 0.0
         return max(self.rest_left(now), limit)
+
+    def in_stride(self, now: float) -> bool:
+        """Running, and neither coming up to speed nor on its way to a stop."""
+        staying = (self.command.run and not self.closing) or self.runaway or not (self.in_command and self.remote)
+        return staying and now - self.started_at > self.plate.ramp + self.travel and self.speed > 0.1
 
     def must_run(self, now: float) -> bool:
         return self.command.run and now - self.started_at < self.plate.min_run
@@ -120,7 +124,7 @@ class Unit:
     def start(self, now: float, speed: float, why: str) -> None:
         self.command.run, self.command.speed, self.command.reset = True, speed, False
         self.told_at = self.started_at = now
-        self.ceiling, self.closing, self._busy = self.model.max_speed, False, True
+        self.closing, self._busy = False, True
         self._events.append(Event("start", self.name, f"{self.name} starts: {why}"))
 
     def stop(self, now: float, why: str, at_once: bool = False) -> None:

@@ -13,7 +13,7 @@ _PRIOR = 0.05
 _DRIFT = 0.004**2 / 86400  # variance gained each second
 _HEAD_NOISE, _POWER_NOISE = 0.012, 0.015
 _KNOWN = 0.015  # standard deviation under which a factor is reported
-_STEP = 0.012  # control's model moves only by this much or more, so that equal pumps stay equal
+_STEP = 0.015  # control's model moves only by this much or more, so that equal pumps stay equal
 _WINDOW = 48.0
 _NUDGE = 0.005
 
@@ -72,6 +72,12 @@ class WearTracker:
         i = 2 * self._units.index(unit)
         return (self.factors[i], self.factors[i + 1]) if self.covariance[i][i] < _KNOWN**2 else None
 
+    def worn(self, unit: Unit, share: float) -> bool:
+        """Either factor is under `share` of the file's, by more than the doubt about it."""
+        i = 2 * self._units.index(unit)
+        filed = unit.filed.head_factor, unit.filed.efficiency_factor
+        return any(self.factors[i + k] + self.covariance[i + k][i + k] ** 0.5 < share * filed[k] for k in (0, 1))
+
     def watch(self, now: float, dt: float, steady: bool) -> bool:
         """Gathers metered running into samples. True if a pump's model has changed."""
         process = self._process
@@ -88,7 +94,7 @@ class WearTracker:
         return False
 
     def learn(self, sample: Sample, now: float) -> bool:
-        if sample.flow < 0.25 * min(u.model.curve.bep_flow * s for u, s in zip(sample.units, sample.speeds)):
+        if sample.flow < 0.25 * min(u.model.curve.bep_flow * s for u, s in zip(sample.units, sample.speeds, strict=True)):
             return False
         elapsed, self._learnt_at = min(now - self._learnt_at, 86400.0), now
         for i, row in enumerate(self.covariance):
@@ -119,8 +125,10 @@ class WearTracker:
             )
             new = [f if abs(x - f) < _STEP else x for x, f in zip(found, filed, strict=True)]
             if any(abs(x - u) > _STEP / 2 and n != u for x, n, u in zip(found, new, used, strict=True)):
-                derating = min(unit.derating * used[0] / new[0], 1.0) if unit.derating < 1 else 1.0
-                unit.remodel(replace(unit.filed, head_factor=new[0], efficiency_factor=new[1]), derating)
+                if unit.derating < 1:
+                    unit.derating = min(unit.derating * used[0] / new[0], 1.0)
+                unit.tracked = replace(unit.filed, head_factor=new[0], efficiency_factor=new[1])
+                unit.remodel()
                 changed = True
         return changed
 

@@ -7,6 +7,7 @@ vessel right within the response time, and a trim on the lift for whatever the c
 from dataclasses import dataclass
 
 from controller.core.process import RemoteGauge
+from controller.core.rating import Grade
 from controller.core.regulators.base import Regulator, Surroundings
 from controller.core.regulators.low_demand import LowDemand
 from controller.core.status import Controlled, NextAction
@@ -16,6 +17,7 @@ from controller.station.units import Dimension
 
 _MOST_COMPENSATED = 1.25  # of design flow: a burst must not drive the pressure up without end
 _BURST = 1.35
+_STARVED = 20.0  # seconds at full speed and short of pressure, after which the curves are disbelieved
 _STEADY = 25.0  # seconds of smoothing for choosing pumps
 
 
@@ -51,7 +53,7 @@ class HeadRegulator(Regulator):
 
         self.trim = self.error = self.target = 0.0
         self._fill_head: float | None = None
-        self._short_for = self._starved_for = 0.0
+        self._starved_for = 0.0
 
     @property
     def working_head(self) -> float:
@@ -93,15 +95,14 @@ class HeadRegulator(Regulator):
 
         if self._low_demand.engaged:
             self._low_demand.update(now, dt, self.target, self.trim)
-        elif self.dispatcher and self.dispatcher.settled and self.dispatcher.surplus * error >= 0:
-            if not (self.stager.plan and self.stager.plan.raised and error < 0):
-                bound = 0.15 * abs(lift) + 0.5
-                self.trim += (-bound if error < -bound else error if error < bound else bound) * dt / response
+        elif self._may_trim(error):
+            bound = 0.15 * abs(lift) + 0.5
+            self.trim += (-bound if error < -bound else error if error < bound else bound) * dt / response
 
     def review(self, now: float, dt: float) -> None:
         process, duty, alarms, working = self.process, self.duty, self.alarms, self.working_head
         surplus = self.dispatcher.surplus if self.dispatcher else 1.0
-        if surplus and process.gauged:
+        if surplus and process.gauged and self._starved_for < _STARVED:
             # With every pump at a limit the error says nothing about the curves, but their miss does.
             self.trim += (process.bias - self.trim) * dt / (15 + dt)
         lift = max(self.target - process.suction_head, 1.0)
@@ -113,7 +114,6 @@ class HeadRegulator(Regulator):
         self._starved_for = (
             self._starved_for + dt if surplus < 0 and self.error > 0.04 * working + 0.3 else 0.0
         )
-        duty.starved = self._starved_for > 30
         if not process.running and self._fill_head is None and self._main_is_empty():
             self._fill_head = process.header_head
         self._low_demand.review(now, dt, self.target)
@@ -154,6 +154,13 @@ class HeadRegulator(Regulator):
 
     def next_action(self) -> NextAction | None:
         return self._low_demand.next_action(self.target)
+
+    def _may_trim(self, error: float) -> bool:
+        """Only while the pumps can answer, or else until staging sees that they are too few."""
+        dispatcher, plan = self.dispatcher, self.stager.plan
+        if dispatcher is None or plan is None or not dispatcher.settled or (plan.raised and error < 0):
+            return False
+        return dispatcher.surplus * error >= 0 or (self._starved_for > _STARVED and plan.grade < Grade.SHORT)
 
     def _target(self, flow: float) -> float:
         """The header head that satisfies the delivery point furthest below its setpoint."""

@@ -21,8 +21,8 @@ class LevelRegulator(PipeRegulator):
         self._flush = control.flush if isinstance(control, LevelControl) else None
         self._response = control.tuning.response or 3 * basin.response
         plates = [unit.plate for unit in self.process.units]
-        cycle = 3600 / self.layout.station.protection.max_starts_per_hour
-        self._lasting = max(cycle, 4 * self._response, *(max(p.rest, p.min_run) for p in plates))
+        self._starts_per_second = self.layout.station.protection.max_starts_per_hour / 3600
+        self._lasting = max(1 / self._starts_per_second, 4 * self._response, *(max(p.rest, p.min_run) for p in plates))
         self._min_flow = 1.025 * self.layout.min_flow
         self._pumping = self._flushing = self._pumping_down = False
         self._task_began = 0.0
@@ -47,8 +47,8 @@ class LevelRegulator(PipeRegulator):
             )
         duty.wanted, duty.stores = self._pumping, not spent
 
-        flow = basin.load + excess / self._response
-        lasting = basin.load + excess / (self._lasting if excess < 0 else self._response)
+        flow = basin.load + excess / self._response * (2 if duty.critical else 1)
+        lasting = flow if excess > 0 else basin.load + excess / self._lasting
         floor = self._min_flow
         if self._flushing and self._flush:
             floor = self._flush.velocity * self.layout.main.widest_area
@@ -62,6 +62,9 @@ class LevelRegulator(PipeRegulator):
         danger = basin.high.level if self._sign > 0 else 0.25 * level
         towards = (basin.level - level) / (danger - level) if danger != level else 0.0
         duty.critical = towards > (0.3 if duty.critical else 0.55) or (self._sign > 0 and basin.high.made)
+        starts = sum(unit.available for unit in self.process.units) * self._starts_per_second
+        band = abs(basin.storage.volume(level) - basin.storage.volume(self.settings["stop_level"]))
+        duty.load, duty.turnover = max(basin.load, 0.0), max(0.85 * band * starts, 1e-9)
         if self._sign < 0:
             low = not basin.blind and towards > (0.9 if self.alarms.active("tank-low") else 1.0)
             self.alarms.watch("tank-low", "", low)
@@ -138,5 +141,5 @@ class LevelRegulator(PipeRegulator):
                 self._pumping_down, self._task_began, timers["pump_down"] = True, now, 0.0
         elif self._flush and timers["flush"] >= self._flush.every and self._pumping:
             # A flush starts from a full well, which has the water to feed it.
-            if basin.level >= self.settings["level"] - 0.1:
-                self._flushing, self._task_began, timers["flush"] = True, now, 0.0
+            self._flushing, self._task_began = basin.level >= self.settings["level"] - 0.1, now
+            timers["flush"] *= not self._flushing
