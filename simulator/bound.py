@@ -100,12 +100,16 @@ def _deal(pumps: Sequence[Pump], duty: _Duty, total: float, most: int) -> dict[s
     least = np.full((most + 1, _PARTS + 1), np.inf)
     least[:, 0] = 0.0
     takes: list[NDArray[np.intp]] = []
+    own_powers: dict[object, NDArray[np.float64]] = {}
     for pump in pumps:
-        own = np.array([math.inf, *(duty.point(pump, total * k / _PARTS)[0] for k in range(1, _PARTS + 1))])
-        joined = np.where(_REST >= 0, least[:-1, _REST] + own, np.inf)
-        better = joined.min(axis=2) < least[1:] * (1 - 1e-9)
+        if (make := _make(pump)) not in own_powers:
+            own = [math.inf, *(duty.point(pump, total * k / _PARTS)[0] for k in range(1, _PARTS + 1))]
+            own_powers[make] = np.where(_REST >= 0, own, np.inf)
+        joined = least[:-1, _REST] + own_powers[make]
+        best = joined.min(axis=2)
+        better = best < least[1:] * (1 - 1e-9)
         takes.append(np.where(better, joined.argmin(axis=2), 0))
-        least[1:] = np.where(better, joined.min(axis=2), least[1:])
+        least[1:] = np.where(better, best, least[1:])
     if math.isinf(least[most, _PARTS]):
         return None
     dealt, parts = {}, _PARTS
@@ -114,3 +118,9 @@ def _deal(pumps: Sequence[Pump], duty: _Duty, total: float, most: int) -> dict[s
             dealt[pump.name] = duty.point(pump, total * own_parts / _PARTS)
             most, parts = most - 1, parts - own_parts
     return dealt
+
+
+def _make(pump: Pump) -> object:
+    """The same for pumps that draw the same power at every duty."""
+    limits = pump.por, pump.aor, pump.min_speed, pump.max_speed
+    return pump.curve, pump.motor, pump.branch.pipes, pump.head_factor, pump.efficiency_factor, limits

@@ -109,7 +109,7 @@ class ScenarioEvent(Section):
 
     @cached_property
     def kind(self) -> str:
-        return self._kinds()[0]
+        return next(iter(self._kinds()), "")
 
     @property
     def target(self) -> str:

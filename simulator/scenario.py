@@ -14,7 +14,7 @@ from controller.station.units import Dimension, find_unit
 from simulator.events import ScenarioEvent
 from simulator.heat import LoopHeat
 from simulator.loads import Load, LoadKind, load_kind
-from simulator.scenario_checks import misfits
+from simulator.scenario_checks import station_checks
 from simulator.scenario_file import Deviations, Initial, LoadSection, ScenarioFile
 
 _LIVELY = (0.3, 0.55, 0.85, 0.9, 0.6, 0.25)  # shares of the design load, a minute apart
@@ -35,10 +35,7 @@ class Scenario:
 def load_scenario(path: Path | str, station: Station, text: str | None = None) -> Scenario:
     """Raises InputError with every mistake. With `text`, `path` only names it and anchors its paths."""
     document = Document(Path(path), text)
-    file = document.validate(ScenarioFile)
-    mistakes = [document.mistake(key, cause) for key, cause in misfits(file, station)]
-    if mistakes:
-        raise InputError(*mistakes)
+    file = document.validate(ScenarioFile, *station_checks(station))
     section, dimension = file.load, load_kind(station).dimension
     load = _load(section, dimension) if section else Load.constant(0.0)
     if section and section.file and file.duration > _reach(load):

@@ -1,12 +1,14 @@
 """Where a scenario does not fit its station."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
 from controller.station.document import KeyPath
-from controller.station.errors import did_you_mean
+from controller.station.errors import Fault, did_you_mean
 from controller.station.fields import Amount
 from controller.station.model import Station
 from controller.station.piping import Basin
+from controller.station.salvage import attempt
 from controller.station.settings import tunable_settings
 from controller.station.units import Dimension, find_unit
 from simulator.events import LEAD, PUMP_FAULTS, SENSOR_FAULTS, ScenarioEvent
@@ -14,28 +16,33 @@ from simulator.instruments import offset_dimension
 from simulator.loads import LoadKind, load_kind
 from simulator.scenario_file import ScenarioFile
 
-Misfits = Iterator[tuple[KeyPath, str]]
+Misfits = Iterator[Fault]
 
 _SOURCE_FOR = {"source_level": "reservoir", "suction_pressure": "main"}
 
 
-def misfits(file: ScenarioFile, station: Station) -> Misfits:
-    yield from _load(file, station)
-    yield from _start(file, station)
+def station_checks(station: Station) -> list[Callable[[ScenarioFile], Misfits]]:
+    return [partial(check, station=station) for check in (_load, _start, _deviations, _events)]
+
+
+def _deviations(file: ScenarioFile, station: Station) -> Misfits:
     for name in file.plant.pumps:
         yield from _known(("plant", "pumps", name), name, station.pumps, "pump")
     for key in _SOURCE_FOR:
         if getattr(file.plant, key) is not None:
             yield from _source(("plant", key), key, station)
+
+
+def _events(file: ScenarioFile, station: Station) -> Misfits:
     for i, event in enumerate(file.events):
-        yield from _event(("events", i), event, station)
+        yield from attempt(partial(_event, ("events", i), station=station), event)
 
 
 def _load(file: ScenarioFile, station: Station) -> Misfits:
     kind, load = load_kind(station), file.load
     if load is None:
         if kind is not LoadKind.NONE:
-            yield ("load",), f"is missing: give the station's {kind.value}"
+            yield Fault(("load",), f"is missing: give the station's {kind.value}")
     elif load.constant:
         yield from _unit(("load", "constant"), load.constant.unit, kind.dimension)
     elif load.unit:
@@ -51,11 +58,11 @@ def _start(file: ScenarioFile, station: Station) -> Misfits:
         if level is None or basin.kind == "reservoir":
             continue
         if not isinstance(basin, Basin):
-            yield ("initial", key), f"the station's {basin.kind} has no level"
+            yield Fault(("initial", key), f"the station's {basin.kind} has no level")
         elif level > basin.overflow:
-            yield ("initial", key), "is above the overflow"
+            yield Fault(("initial", key), "is above the overflow")
     if initial.main == "empty" and station.delivery.kind == "loop":
-        yield ("initial", "main"), "a closed loop is always full"
+        yield Fault(("initial", "main"), "a closed loop is always full")
 
 
 def _event(key: KeyPath, event: ScenarioEvent, station: Station) -> Misfits:
@@ -80,28 +87,30 @@ def _sensor_event(key: KeyPath, event: ScenarioEvent, station: Station) -> Misfi
     if sensor is None:
         yield from _known((*key, event.kind), event.target, station.sensors, "sensor")
     elif event.kind == "stuck_float" and sensor.dimension is not Dimension.SWITCH:
-        yield (*key, event.kind), f"{event.target!r} is not a float switch; use sensor_frozen"
+        yield Fault((*key, event.kind), f"{event.target!r} is not a float switch; use sensor_frozen")
     elif event.by and sensor.dimension is Dimension.SWITCH:
-        yield (*key, event.kind), f"{event.target!r} is a switch; use stuck_float"
+        yield Fault((*key, event.kind), f"{event.target!r} is a switch; use stuck_float")
     elif event.by:
         yield from _unit((*key, "by"), event.by.unit, offset_dimension(sensor))
 
 
 def _known(key: KeyPath, name: str, names: Collection[str], what: str) -> Misfits:
     if name not in names:
-        yield key, f"the station has no {what} {name[:60]!r}{did_you_mean(name, names)}"
+        yield Fault(key, f"the station has no {what} {name[:60]!r}{did_you_mean(name, names)}")
 
 
 def _source(key: KeyPath, what: str, station: Station) -> Misfits:
     if station.source.kind != _SOURCE_FOR[what]:
-        yield key, f"needs a source of kind {_SOURCE_FOR[what]}, and the station's is {station.source.kind}"
+        yield Fault(
+            key, f"needs a source of kind {_SOURCE_FOR[what]}, and the station's is {station.source.kind}"
+        )
 
 
 def _unit(key: KeyPath, unit: str, dimension: Dimension) -> Misfits:
     try:
         find_unit(unit, dimension)
     except ValueError as error:
-        yield key, str(error)
+        yield Fault(key, str(error))
 
 
 def _share(key: KeyPath, amount: Amount | None) -> Misfits:
@@ -109,4 +118,4 @@ def _share(key: KeyPath, amount: Amount | None) -> Misfits:
         wrong_unit = list(_unit(key, amount.unit, Dimension.FRACTION))
         yield from wrong_unit
         if not wrong_unit and not 0 < amount.si(Dimension.FRACTION) <= 3:
-            yield key, "must be above 0 % and at most 300 %"
+            yield Fault(key, "must be above 0 % and at most 300 %")

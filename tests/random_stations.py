@@ -160,15 +160,14 @@ def _pumps(random, flows, variable, head, wet):
     for i, flow in enumerate(flows):
         pipe = f"[{{length: 4 m, diameter: {1000 * _bore(flow, 1.8):.0f} mm, hazen_williams: 130, k: 4}}]"
         speed = f"ramp: {ramp} s" if i < variable else "fixed_speed: true"
-        elevation = 0.3 if wet else 0
-        pumps.append(
-            f"  P{i + 1}: {{model: m{sizes.index(flow)}, elevation: {elevation} m, {speed}, discharge: {pipe}}}"
-        )
+        model = f"model: m{sizes.index(flow)}, elevation: {0.3 if wet else 0} m"
+        pumps.append(f"  P{i + 1}: {{{model}, {speed}, discharge: {pipe}}}")
     return "\n".join(models + pumps)
 
 
 def _gauge(name, measures, top, unit):
-    return f"  {name}: {{measures: {measures}, scale: {{raw: [4000, 20000], value: [0 {unit}, {top:.3g} {unit}]}}}}"
+    scale = f"{{raw: [4000, 20000], value: [0 {unit}, {top:.3g} {unit}]}}"
+    return f"  {name}: {{measures: {measures}, scale: {scale}}}"
 
 
 def _pressure(random, flows, variable):

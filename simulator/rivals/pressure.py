@@ -12,9 +12,9 @@ class Cascade(Rival):
     mode = "pressure"
     compensates = True
     # Gains are on the error as a share of twice the shut-off head, which is about the speed it lacks.
-    proportional, integral_time, flow_filter = 0.6, 3.0, 10.0
-    handover_lag, handover_time = 0.12, 40.0
-    add_delay, drop_delay = 5.0, 120.0
+    proportional, integral_time, flow_filter = 1.0, 3.0, 8.0
+    handover_lag, handover_time = 0.2, 90.0
+    add_delay, drop_delay, ramp_time = 5.0, 60.0, 15.0
 
     def __init__(self, station: Station) -> None:
         super().__init__(station)
@@ -40,7 +40,7 @@ class Cascade(Rival):
         self._regulate(inputs)
         if self.stage == 0:
             self.go_to(1, now)
-        elif now - self.staged_at > self.handover_time:
+        elif now - self.staged_at > self.ramp_time and not any(member.lag for member in self.running()):
             self.choose_stage(now)
 
     def choose_stage(self, now: float) -> None:
@@ -54,7 +54,7 @@ class Cascade(Rival):
         if self._meter and (metered := reading(inputs, self._meter)) is not None:
             return max(metered, 0.0)
         lift = self.lift() - self._error * self._head_scale
-        return sum(m.pump.flow_at(lift, m.command.speed) for m in self.members if m.command.run)
+        return sum(m.pump.flow_at(lift, m.command.speed) for m in self.running())
 
     def _regulate(self, inputs: Inputs) -> None:
         errors = []

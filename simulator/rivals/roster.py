@@ -90,6 +90,9 @@ class Rival(ABC):
         self.stage, self.staged_at = stage, now
         return True
 
+    def running(self) -> list[Member]:
+        return [member for member in self.members if member.command.run]
+
     def speed_needed(self, stage: int, flow: float, lift: float) -> float:
         """By the curves, as a share of full speed, with the flow shared by size."""
         pumps = self.ladder[stage]
@@ -134,10 +137,11 @@ class Rival(ABC):
     def _drive(self, member: Member, now: float) -> None:
         command, pump = member.command, member.pump
         if not command.run:
-            self._start(member, now, self.handover_lag if any(m.command.run for m in self.members) else 0.0)
+            self._start(member, now, self.handover_lag if self.running() else 0.0)
         change = self.handover_lag * self.dt / self.handover_time
         if member.wanted:
-            member.lag = max(member.lag - change, 0.0)
+            # With the others flat out there is no load to hand over, only a shortfall to make up.
+            member.lag = max(member.lag - change * (10 if self.speed >= 1 else 1), 0.0)
         elif not any(other.wanted and other.lag for other in self.members):
             member.lag += change
             if member.lag >= self.handover_lag or self.stage == 0:

@@ -1,0 +1,100 @@
+"""How fast `simulate` runs, beside EPANET, and how it grows with the duration.
+
+    python -m benchmarks.simulate_speed [--days N]
+
+Each run has a process of its own. Times are CPU time, and memory is the peak resident size.
+"""
+
+import argparse
+import resource
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+
+from benchmarks.cases import CASES, require_reference_data
+from controller.core.signals import DriveReading, Inputs, Quality, Reading
+from simulator.rivals import RIVALS
+from simulator.runner import simulate
+
+
+def own_plant(station, scenario, strategy):
+    rival = RIVALS[strategy](station) if strategy in RIVALS else None
+    return simulate(station, scenario, rival).summary.energy_kwh
+
+
+def epanet(station, scenario, strategy):
+    """One steady solution at each scan. The rule is the same object that runs against Dutypoint's plant."""
+    from epanet import toolkit as en
+
+    from tests.epanet_network import network_of
+
+    rival, dt = RIVALS[strategy](station), station.control.scan
+    layout, energy = rival.layout, 0.0
+    network = network_of(station, layout.suction_head(), scenario.load.at(0), dict.fromkeys(station.pumps, 1))
+    gauge, meter = Reading(0.0, Quality.GOOD), Reading(0.0, Quality.GOOD)
+    inputs = Inputs(
+        {"discharge": gauge, "meter": meter}, {n: DriveReading(Quality.GOOD) for n in station.pumps}
+    )
+    with tempfile.TemporaryDirectory() as folder, network.opened(Path(folder)) as project:
+        warnings.simplefilter("ignore")  # a pump behind a shut check valve is a warning
+        links = [(en.getlinkindex(project, name), name, pump) for name, pump in layout.pumps.items()]
+        header, end = en.getnodeindex(project, "header"), en.getnodeindex(project, "end")
+        en.setoption(project, en.ACCURACY, 1e-3)  # its default
+        en.setreport(project, "MESSAGES NO")
+        en.settimeparam(project, en.DURATION, round(scenario.duration))
+        en.settimeparam(project, en.HYDSTEP, round(dt))
+        en.openH(project)
+        en.initH(project, en.NOSAVE)
+        for step in range(round(scenario.duration / dt)):
+            commands = rival.scan(step * dt, inputs).drives
+            for link, name, _ in links:
+                en.setlinkvalue(project, link, en.SETTING, commands[name].speed * commands[name].run)
+            en.setnodevalue(project, end, en.BASEDEMAND, 1000 * scenario.load.at(step * dt))
+            en.runH(project)
+            gauge.value, meter.value = layout.fluid.pressure(en.getnodevalue(project, header, en.HEAD)), 0.0
+            for link, name, pump in links:
+                if commands[name].run:
+                    flow = max(en.getlinkvalue(project, link, en.FLOW), 0.0) / 1000
+                    meter.value += flow
+                    energy += dt * pump.power(flow, commands[name].speed)
+            en.nextH(project)
+        en.closeH(project)
+    return energy / 3.6e6
+
+
+def timed(engine, strategy, duration):
+    station, scenario = CASES["hilltop-week"].load()
+    start = time.process_time()
+    energy = engine(station, replace(scenario, duration=duration), strategy)
+    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, energy
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--days", type=float, default=7, help="of hilltop-week's demand")
+    duration = 86400 * parser.parse_args().days
+    require_reference_data()
+    runs = [
+        ("`simulate`, a tenth of the duration", own_plant, "dutypoint", duration / 10),
+        ("`simulate`", own_plant, "dutypoint", duration),
+        ("`simulate --strategy cascade`", own_plant, "cascade", duration),
+        ("EPANET stepped from Python, `cascade`", epanet, "cascade", duration),
+    ]
+    print(
+        "| Run | Scans | Time | µs a scan | Times real time | Memory | kWh |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
+    for title, engine, strategy, seconds in runs:
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            spent, memory, energy = pool.submit(timed, engine, strategy, seconds).result()
+        figures = f"{seconds:,.0f} | {spent:.1f} s | {1e6 * spent / seconds:.0f} | {seconds / spent:,.0f}"
+        print(f"| {title} | {figures} | {memory:.1f} MiB | {energy:,.0f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
