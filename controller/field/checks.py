@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from controller.field.panel import Panel
+from controller.field.panel import limits_of
 from controller.field.profile import built_in_names, load_profile
 from controller.field.registers import RANGES
 from controller.station.errors import Fault, InputError, KeyPath, did_you_mean
@@ -53,7 +53,7 @@ def _bus_faults(station: Station) -> Iterator[Fault]:
             yield Fault(("buses", name), f"{bus.place} is bus {other!r} already; put its devices on one bus")
         used = {place.unit for _, place, _ in _places(station) if place.bus == name}
         for unit in bus.devices:
-            if int(unit) not in used:
+            if isinstance(unit, int) and unit not in used:
                 yield Fault(("buses", name, "devices", str(unit)), f"nothing is wired to unit {unit}")
 
 
@@ -115,20 +115,17 @@ def _profile_faults(station: Station) -> Iterator[Fault]:
 
 
 def _watchdog_faults(station: Station) -> Iterator[Fault]:
-    if any(pump.model not in station.pump_models for pump in station.pumps.values()):
-        return
-    panel = Panel(station)
-    for device in panel.devices.values():
-        timeout, limits = panel.timeout(device.bus), device.limits
-        if not (limits.watchdog and device.outputs):
-            continue
-        longer = f"lengthen the watchdog in the device, and say so under `devices: {{{device.unit}: ...}}`"
-        for key, time, share in (("timeout", timeout, 1 / 2), ("pause", limits.pause, 1 / 4)):
-            if time > limits.watchdog * share:
+    written = {(place.bus, place.unit): place for _, place, writes in _places(station) if writes}
+    for (name, unit), place in written.items():
+        bus = station.buses[name]
+        limits = limits_of(bus, unit, load_profile(place.profile) if isinstance(place, Drive) else None)
+        for key, time, share in (("timeout", bus.timeout or 0.0, 1 / 2), ("pause", limits.pause, 1 / 4)):
+            if limits.watchdog and time > limits.watchdog * share:
                 yield Fault(
-                    ("buses", device.bus, key),
-                    f"a {key} of {time:g} s could trip unit {device.unit}, whose watchdog is "
-                    f"{limits.watchdog:g} s: use {limits.watchdog * share:g} s at most, or {longer}",
+                    ("buses", name, key),
+                    f"{time:g} s could trip unit {unit}, whose watchdog is {limits.watchdog:g} s: use "
+                    f"{limits.watchdog * share:g} s at most, or lengthen the watchdog in the device and say "
+                    f"so with `devices: {{{unit}: {{watchdog: ...}}}}`",
                 )
 
 

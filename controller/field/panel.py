@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from controller.core.signals import Inputs, Outputs, Reading
 from controller.field.drives import DriveControl, DriveFeedback, Gains
@@ -107,20 +108,23 @@ class Panel:
     def _device(self, place: Point | Drive, profile: Profile | None = None) -> Device:
         key = place.bus, place.unit
         if key not in self.devices:
-            self.devices[key] = Device(*key, _limits(self.station.buses[place.bus], place.unit, profile))
+            self.devices[key] = Device(*key, limits_of(self.station.buses[place.bus], place.unit, profile))
         return self.devices[key]
 
 
-def _limits(bus: Bus, unit: int, profile: Profile | None) -> Limits:
-    layers = [bus, profile.limits if profile else Limits(), bus.devices.get(unit, Limits())]
-    given = {
-        key: getattr(layer, key)
-        for layer in layers
-        for key in layer.model_fields_set & Limits.model_fields.keys()
+def limits_of(bus: Bus, unit: int, profile: Profile | None) -> Limits:
+    own = bus.devices.get(unit, Limits())
+    shared = [bus, profile.limits] if profile else [bus]
+    # A bus's limits may be its gateway's, which a profile knows nothing of: the stricter holds.
+    stricter = {
+        "max_registers": min(layer.max_registers for layer in shared),
+        "pause": max(layer.pause for layer in shared),
     }
-    # A bus's limit may be its gateway's, which a profile knows nothing of.
-    if unit not in bus.devices or "max_registers" not in bus.devices[unit].model_fields_set:
-        given["max_registers"] = min(layer.max_registers for layer in layers)
-    if unit not in bus.devices or "pause" not in bus.devices[unit].model_fields_set:
-        given["pause"] = max(layer.pause for layer in layers)
+    given: dict[str, Any] = {}
+    for values in (*map(_given, shared), stricter, _given(own)):
+        given |= values
     return Limits.model_construct(**given)
+
+
+def _given(limits: Limits) -> dict[str, Any]:
+    return {key: getattr(limits, key) for key in limits.model_fields_set & Limits.model_fields.keys()}

@@ -100,7 +100,9 @@ class Poller:
         return bool(writer or reader)
 
     def _read_rank(self, unit: Unit) -> float:
-        return unit.read_due + self._scan if unit.failures else unit.asked_at
+        if unit.failures:
+            return unit.read_due + self._scan
+        return unit.asked_at + (self._scan / 2 if unit.asked_at < unit.doubted_until else 0.0)
 
     def _write_rank(self, unit: Unit) -> tuple[bool, float]:
         return unit.failures > 0, unit.write_due

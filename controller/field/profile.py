@@ -1,5 +1,6 @@
 """A drive profile: where a family of drives keeps its registers, and the words that command it."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Literal, Self
@@ -8,6 +9,7 @@ from pydantic import Field, model_validator
 
 from controller.station import units
 from controller.station.document import Document
+from controller.station.errors import Fault, Faults
 from controller.station.fields import AnyAmount, Section, Whole
 from controller.station.units import Dimension
 from controller.station.wiring import BitNumber, Encoding, Limits, Order, Word, names_a_file
@@ -116,19 +118,23 @@ class Profile(Section):
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
+        if faults := list(self._faults()):
+            raise Faults(*faults)
+        return self
+
+    def _faults(self) -> Iterator[Fault]:
         for key, dimensions in _DIMENSIONS.items():
             register = getattr(self, key)
             if register and register.dimension not in dimensions:
-                raise ValueError(f"`{key}.step` must be in a unit of {' or '.join(dimensions)}")
+                yield Fault((key, "step"), f"must be in a unit of {' or '.join(dimensions)}")
         if self.status.faulted is None and self.fault is None:
-            raise ValueError("give `status.faulted` or `fault`, or a trip would go unseen")
+            yield Fault(("status",), "needs `faulted`, or the profile a `fault`: a trip would go unseen")
         if self.fault and self.fault.type == "float32":
-            raise ValueError("`fault` must be a whole number")
+            yield Fault(("fault", "type"), "must be a whole number")
         if self.reference.table != "holding":
-            raise ValueError("`reference` is written, so it must be a holding register")
+            yield Fault(("reference", "table"), "must be holding, because it is written")
         if 0 <= self.control.address - self.reference.address <= self.reference.type.endswith("32"):
-            raise ValueError("`control` and `reference` share a register")
-        return self
+            yield Fault(("reference", "address"), "overlaps the control word")
 
     @property
     def works_in_hertz(self) -> bool:

@@ -63,7 +63,7 @@ class Unit:
         self._in_step = True
         self._heard_late = False
         self._unanswered: deque[float] = deque(maxlen=32)  # when each such request was sent
-        self._sent_since_heard = 0
+        self._rest = 0.0
         self._refusals: dict[tuple[str, str, int], str] = {}
 
     @property
@@ -113,12 +113,13 @@ class Unit:
 
     def hear_stray(self, now: float) -> None:
         """A reply came from this unit when none was awaited."""
+        # It answers the last request for sure only if that is alone, or the others are long past.
+        sure = len(self._unanswered) == 1 or (self._unanswered and self._rest == _LONGEST_REST)
+        if sure and now - self._unanswered[-1] <= self._timeout:
+            self._excuse(now)
+            return
         if self._unanswered:
-            wait = now - self._unanswered[-1]
             self._unanswered.popleft()
-            if self._sent_since_heard == 1 and wait <= self._timeout:
-                self.usual_wait = wait  # it was not late: it was given too little time
-        self._sent_since_heard = 0
         if not self._tagged:
             self._in_step, self._heard_late = False, True
 
@@ -130,7 +131,6 @@ class Unit:
         """Keeps the counts and the pause. Gives the reply, unless the exchange failed."""
         self.health.requests += 1
         self._unanswered.append(exchange.sent)
-        self._sent_since_heard += 1
         self._no_reads_until = max(self._no_reads_until, now + self._pause)
         self._no_writes_until = now + self._pause
         reply = exchange.reply
@@ -146,22 +146,28 @@ class Unit:
             self._fail(messages.explain(code), now)
         else:
             self._unanswered.popleft()
-            self._sent_since_heard = 0
             self._tagged = exchange.tagged
             self.health.round_trip = now - exchange.sent
-            self.usual_wait = max(now - exchange.sent, 0.9 * self.usual_wait)
+            if self._in_step:
+                self.usual_wait = max(now - exchange.sent, 0.99 * self.usual_wait)
             return reply
         return None
 
     def _fail(self, problem: str, now: float) -> None:
-        rest = min(self._timeout * (2 ** min(self.failures, 10) - 1), _LONGEST_REST)
-        self._no_reads_until = now + max(rest, self._pause)
+        self._rest = min(self._timeout * (2 ** min(self.failures, 10) - 1), _LONGEST_REST)
+        self._no_reads_until = now + max(self._rest, self._pause)
         self.failures += 1
         self.doubted_until = now + _PROBATION
         self._in_step = self._tagged
         # One lost frame is routine on RS-485: the values stand, with their age, until the second.
         if self.failures > 1:
             self._go_down(problem)
+
+    def _excuse(self, now: float) -> None:
+        """It was not late: the wait for it had been cut short."""
+        self.usual_wait = now - self._unanswered[-1]
+        self._unanswered.popleft()
+        self._no_reads_until = self._no_writes_until = now + self._pause
 
     def _go_down(self, problem: str) -> None:
         if self.health.up or not self.health.problem:
@@ -180,7 +186,7 @@ class Unit:
             if self.health.problem:
                 log.info("Bus %s, unit %d is back", self.health.bus, self.id)
             self.health.up, self.health.problem = True, next(iter(self._refusals.values()), "")
-        self.failures, self._heard_late = 0, False
+        self.failures, self._rest, self._heard_late = 0, 0.0, False
         self._unanswered.clear()
 
     def _accept(self, block: Block, reply: bytes, now: float) -> None:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from controller.station import units
 from controller.station.fields import (
@@ -61,8 +61,39 @@ def _endpoint(text: str) -> Endpoint:
     return Endpoint(match[1] or match[2], int(match[3] or _MODBUS_PORT))
 
 
+def _is_endpoint(text: str) -> str:
+    _endpoint(text)
+    return text
+
+
+def _spell_out(parity: object) -> str:
+    word = str(parity).lower()
+    return {"n": "none", "e": "even", "o": "odd"}.get(word, word)
+
+
+def _has_width(raw: tuple[float, float]) -> tuple[float, float]:
+    if raw[0] == raw[1]:
+        raise ValueError("the two ends must differ")
+    return raw
+
+
+def names_a_file(profile: str) -> bool:
+    return "/" in profile or profile.lower().endswith((".yaml", ".yml"))
+
+
+def _beside_file(profile: str, info: ValidationInfo) -> str:
+    folder = Path((info.context or {}).get("folder", ""))
+    return str((folder / profile).absolute()) if names_a_file(profile) else profile
+
+
+HostAndPort = Annotated[str, AfterValidator(_is_endpoint)]
+Parity = Annotated[Literal["none", "even", "odd"], BeforeValidator(_spell_out)]
+RawRange = Annotated[tuple[float, float], AfterValidator(_has_width)]
+ProfileName = Annotated[str, Field(min_length=1), AfterValidator(_beside_file)]
+
+
 class Limits(Section):
-    """What a device can take. A unit's own entry wins over its drive profile, and that over its bus."""
+    """What a device can take. A unit's own entry wins over its drive profile and its bus."""
 
     max_registers: Whole = Field(125, ge=2, le=125, description="Most registers in one read.")
     max_gap: Whole = Field(0, ge=0, le=123, description="Most unused addresses that a merged read may span.")
@@ -76,13 +107,17 @@ class Limits(Section):
 
 
 class Bus(Limits):
-    tcp: str | None = Field(None, description="Modbus TCP at host:port. The port is 502 if not given.")
-    rtu_over_tcp: str | None = Field(None, description="RTU frames through a serial server at host:port.")
+    tcp: HostAndPort | None = Field(
+        None, description="Modbus TCP at host:port. The port is 502 if not given."
+    )
+    rtu_over_tcp: HostAndPort | None = Field(
+        None, description="RTU frames through a serial server at host:port."
+    )
     serial: str | None = Field(None, min_length=1, description="RTU on a serial port, such as /dev/ttyUSB0.")
     baud: Whole | None = Field(
         None, ge=300, le=1_000_000, description="Of the serial port (19200), or of the line behind a gateway."
     )
-    parity: Literal["none", "even", "odd"] = Field("even", description="Of the serial port.")
+    parity: Parity = Field("even", description="Of the serial port.")
     stop_bits: Whole = Field(1, ge=1, le=2, description="Of the serial port.")
     local_echo: bool = Field(False, description="The RS-485 adapter hears what it sends.")
     timeout: Duration | None = Field(
@@ -90,19 +125,6 @@ class Bus(Limits):
     )
     connect_pause: Duration = Field(0.0, le=30, description="Wait between connecting and the first request.")
     devices: dict[UnitId, Limits] = Field({}, description="Limits of single devices, by unit id.")
-
-    @field_validator("tcp", "rtu_over_tcp")
-    @classmethod
-    def _is_endpoint(cls, text: str | None) -> str | None:
-        if text is not None:
-            _endpoint(text)
-        return text
-
-    @field_validator("parity", mode="before")
-    @classmethod
-    def _spell_out(cls, text: object) -> object:
-        word = str(text).lower()
-        return {"n": "none", "e": "even", "o": "odd"}.get(word, word)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -146,15 +168,8 @@ class Point(Section):
 
 
 class Scale(Section):
-    raw: tuple[float, float] = Field(description="Register values at 4 mA and 20 mA, the ends of the range.")
+    raw: RawRange = Field(description="Register values at 4 mA and 20 mA, the ends of the range.")
     value: tuple[AnyAmount, AnyAmount] = Field(description="What they stand for.")
-
-    @field_validator("raw")
-    @classmethod
-    def _has_width(cls, raw: tuple[float, float]) -> tuple[float, float]:
-        if raw[0] == raw[1]:
-            raise ValueError("the two ends must differ")
-        return raw
 
 
 class Sensor(Section):
@@ -215,20 +230,10 @@ class Sensor(Section):
 class Drive(Section):
     bus: Name = Field(description="The bus that the drive is on.")
     unit: UnitId = Field(description="The drive's unit id.")
-    profile: str = Field(min_length=1, description="A built-in profile's name, or the path of your own file.")
+    profile: ProfileName = Field(description="A built-in profile's name, or the path of your own file.")
     full_scale: Positive[Frequency] | None = Field(
         None, description="The frequency that a 100 % reference gives, if not the pump's `rated_frequency`."
     )
-
-    @field_validator("profile")
-    @classmethod
-    def _beside_file(cls, profile: str, info: ValidationInfo) -> str:
-        folder = Path((info.context or {}).get("folder", ""))
-        return str((folder / profile).absolute()) if names_a_file(profile) else profile
-
-
-def names_a_file(profile: str) -> bool:
-    return "/" in profile or profile.lower().endswith((".yaml", ".yml"))
 
 
 class Starter(Section):
