@@ -6,7 +6,7 @@ Each run has a process of its own. Times are CPU time, and memory is the peak re
 """
 
 import argparse
-import resource
+import re
 import tempfile
 import time
 import warnings
@@ -70,7 +70,8 @@ def timed(engine, strategy, duration):
     station, scenario = CASES["hilltop-week"].load()
     start = time.process_time()
     energy = engine(station, replace(scenario, duration=duration), strategy)
-    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, energy
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return time.process_time() - start, int(peak[1]) / 1024, energy
 
 
 def main():

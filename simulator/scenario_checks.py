@@ -3,8 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
-from controller.station.document import KeyPath
-from controller.station.errors import Fault, did_you_mean
+from controller.station.errors import Fault, KeyPath, did_you_mean
 from controller.station.fields import Amount
 from controller.station.model import Station
 from controller.station.piping import Basin

@@ -12,8 +12,8 @@ class Cascade(Rival):
     mode = "pressure"
     compensates = True
     # Gains are on the error as a share of twice the shut-off head, which is about the speed it lacks.
-    proportional, integral_time, flow_filter = 1.0, 3.0, 8.0
-    handover_lag, handover_time = 0.2, 90.0
+    proportional, integral_time, flow_filter = 1.0, 2.5, 8.0
+    handover_lag, handover_time = 0.2, 75.0
     add_delay, drop_delay, ramp_time = 5.0, 60.0, 15.0
 
     def __init__(self, station: Station) -> None:

@@ -13,7 +13,7 @@ from controller.station.layout import Layout
 from controller.station.model import Station
 
 ADD_ABOVE, DROP_BELOW = 0.98, 0.93  # of full speed
-_SMALL = 0.8  # of the largest pump's BEP flow
+_SMALL = 0.8  # of the next size's BEP flow
 _NO_COMMANDS = Outcome(error="a rival strategy takes no commands")
 
 
@@ -40,7 +40,7 @@ class Timer:
 
 
 class Rival(ABC):
-    """Stage 0 is no pump. Stage 1 is the small pump, if there is one; then one more large pump at each."""
+    """Stage 0 is no pump. Then comes each smaller size alone, and then one more pump at each stage."""
 
     mode: ClassVar[str]
     # A joining pump goes at once to `handover_lag` under the common speed, and closes the gap slowly.
@@ -105,9 +105,9 @@ class Rival(ABC):
         if not pumps:
             return [[]]
         ladder = [pumps[:count] for count in range(min(len(pumps), self.station.max_running) + 1)]
-        small = min(pumps, key=lambda pump: (pump.fixed_speed, pump.curve.bep_flow))
-        if small.curve.bep_flow < _SMALL * pumps[0].curve.bep_flow:
-            ladder.insert(1, [small])
+        for pump in pumps:
+            if not pump.fixed_speed and pump.curve.bep_flow < _SMALL * ladder[1][0].curve.bep_flow:
+                ladder.insert(1, [pump])
         return ladder
 
     def _change_availability(self, member: Member, available: bool, now: float) -> None:
