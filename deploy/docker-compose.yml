@@ -17,7 +17,7 @@ services:
   dutypoint:
     <<: *confined
     build: {context: .., dockerfile: deploy/Dockerfile}
-    stop_grace_period: 30s
+    stop_grace_period: 90s
     volumes:
       - ./station:/etc/dutypoint:ro  # station.yaml, and the files that it names
       - state:/var/lib/dutypoint

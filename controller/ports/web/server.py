@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -21,18 +21,20 @@ _PROTOCOL_LOG = logging.getLogger(f"{__name__}.protocol")
 _PROTOCOL_LOG.addFilter(lambda record: not (record.exc_info and _is_malformed(record.exc_info[1])))
 
 
-@asynccontextmanager
-async def serve(station: Station, latest: Latest) -> AsyncIterator[int]:
-    """Serves at `http.listen` and yields the port. Raises OSError if the address cannot be had."""
+def serve(station: Station, latest: Latest) -> AbstractAsyncContextManager[int]:
+    """Serves at the station's `http.listen`. Entering raises OSError if that address cannot be had."""
     if station.http is None:
         raise ValueError(f"{station.name} has no `http` section")
-    site = Site(station, latest)
+    return listen(Site(station, latest), *station.http.address)
+
+
+@asynccontextmanager
+async def listen(site: Site, host: str, port: int) -> AsyncIterator[int]:
+    """Yields the port that was bound."""
     server = web.Server(
         _in_turn(site.answer), access_log=None, logger=_PROTOCOL_LOG, keepalive_timeout=75, lingering_time=0
     )
-    listener = await asyncio.get_running_loop().create_server(
-        lambda: _admit(server), *station.http.address, backlog=32
-    )
+    listener = await asyncio.get_running_loop().create_server(lambda: _admit(server), host, port, backlog=32)
     sampler = asyncio.create_task(_keep_sampling(site), name="trends")
     try:
         yield listener.sockets[0].getsockname()[1]

@@ -2,7 +2,7 @@
 
 import { key, Plot, quantityAxis } from "./chart.js";
 import { classes, html, svg } from "./dom.js";
-import { combinedCurve, headAt, pumpsOf } from "./hydraulics.js";
+import { combinedCurve, combinedFlow, headAt, pumpsOf } from "./hydraulics.js";
 
 const highest = (curve) => Math.max(...curve.map(([, head]) => head));
 
@@ -40,7 +40,7 @@ export function stationCurve(view, width) {
     plot.draw(
       "Curve of the running pumps, and the system curve",
       [plot.line(live.system_curve, "line dashed system-curve"), plot.line(together, "line pump-curve")],
-      [axisNames(plot, units), together.length > 0 && dutyPoint(plot, live.flow, live.lift)],
+      [axisNames(plot, units), together.length > 0 && dutyPoint(plot, combinedFlow(pumps, station.series), live.lift)],
     ),
     html("p", { class: "keys" }, key("line pump-curve", "Pumps at present speed"), key("line dashed", "System")),
   ];

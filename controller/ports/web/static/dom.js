@@ -45,3 +45,16 @@ function patch(node, wanted) {
     patchChildren(node, [...wanted.childNodes]);
   }
 }
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+/** For a drawing, where text cannot wrap. Keeps the end, which is what tells similar names apart. */
+export function shorten(text, pixels, font) {
+  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
+  const letters = [...text];
+  let shown = text;
+  for (let kept = letters.length - 4; kept > 0 && ruler.measureText(shown).width > pixels; kept--) {
+    shown = `${letters.slice(0, kept).join("")}…${letters.slice(-2).join("")}`;
+  }
+  return shown;
+}

@@ -67,13 +67,6 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (key) => sentence(key.replaceAll("_", " "));
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
-/** For a drawing, where text cannot wrap. Keeps the end, which is what tells similar names apart. */
-export function shorten(text, length) {
-  const letters = [...text];
-  if (letters.length <= length) return text;
-  return `${letters.slice(0, length - 4).join("")}…${letters.slice(-3).join("")}`;
-}
-
 /** A sensor's reading in words, or why there is none. */
 export function reading(sensor, measures, units) {
   if (sensor.quality !== "good") return sensor.quality;

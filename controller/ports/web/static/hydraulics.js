@@ -63,6 +63,12 @@ export function combinedCurve(pumps, series) {
   return lifts.map((lift) => [total((curve) => flowAt(curve, lift)), lift]);
 }
 
+/** It differs from the flow into the main by what a vessel or a bypass takes. */
+export function combinedFlow(pumps, series) {
+  const flows = pumps.filter((pump) => pump.turning).map((pump) => pump.state.flow);
+  return series ? Math.max(...flows) : flows.reduce((sum, flow) => sum + flow, 0);
+}
+
 export function headAt(curve, flow) {
   const next = curve.findIndex(([x]) => x >= flow);
   return between(curve, next < 0 ? curve.length - 1 : Math.max(next, 1), 0, flow)[1];

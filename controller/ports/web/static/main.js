@@ -50,7 +50,7 @@ async function refreshTrends() {
 
 function draw() {
   document.querySelector("main").hidden = false;
-  part("overview").classList.toggle("wide", view.station.pumps.length > 5);
+  part("overview").classList.toggle("wide", view.station.pumps.length > 6);
   show(part("alarms"), alarmList(view));
   show(part("summary"), summary(view));
   show(part("mimic"), mimic(view, part("mimic").clientWidth));

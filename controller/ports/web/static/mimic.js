@@ -1,8 +1,7 @@
 // The station drawn with its live values: source, pumps, header and delivery.
 
 import { priorityOf, priorityShape } from "./alarms.js";
-import { classes, svg } from "./dom.js";
-import { shorten } from "./format.js";
+import { classes, shorten, svg } from "./dom.js";
 import { choosePlan } from "./plan.js";
 import { readouts } from "./readouts.js";
 import * as symbols from "./symbols.js";
@@ -37,7 +36,7 @@ export function mimic(view, width) {
     station.bypass && bypass(view, plan),
     fittings.map((item, i) => fitting(plan, item, i)),
     ends(view, plan),
-    ["source", "delivery"].map((end) => values[end].map((value, i) => readout(value, plan.readout[end](i), 15))),
+    ["source", "delivery"].map((end) => values[end].map((value, i) => readout(value, plan.readout[end](i), plan.room.end))),
   );
 }
 
@@ -105,7 +104,7 @@ function pump({ station, live, units }, plan, name, i) {
     plan.place(plan.along.branch(i + station.bypass), station.series ? plan.sides.suction : plan.sides.pumps),
     svg("title", {}, `${name}: ${state.reason}`),
     symbols.pump(state.running, station.series ? plan.degrees.header : plan.degrees.branch),
-    caption(plan.pumpLabel(station.series), shorten(name, plan.letters.pump), [doing, duty]),
+    caption(plan.pumpLabel(station.series), shorten(name, plan.room.pump, "600 13px"), [doing, duty]),
     priority && priorityShape(priority, -17, -17),
   );
 }
@@ -126,17 +125,17 @@ function fitting(plan, item, i) {
     return at(place, symbols.turned(plan.degrees.vessel, symbols.vessel()), svg("text", { class: anchor, x, y }, "vessel"));
   }
   const symbol = item.measures === "station_flow" ? symbols.meter(plan.degrees.header) : symbols.gauge();
-  return at(place, symbol, readout(item, plan.fittingLabel, plan.letters.fitting));
+  return at(place, symbol, readout(item, plan.fittingLabel, plan.room.fitting));
 }
 
-function readout({ label, text, bad, priority }, [x, y, anchor], letters) {
+function readout({ label, text, bad, priority }, [x, y, anchor], room) {
   const width = 7.6 * text.length + 8;
   const left = { start: -4, middle: -width / 2, end: 4 - width }[anchor];
   return at(
     [x, y],
     svg("title", {}, label),
     bad && svg("rect", { class: "no-reading", x: left, y: 4, width, height: 18, rx: 2 }),
-    svg("text", { class: anchor }, shorten(label, letters)),
+    svg("text", { class: anchor }, shorten(label, room, "12px")),
     svg("text", { class: classes("value", anchor, bad && "bad"), y: 17 }, text),
     priority && priorityShape(priority, anchor === "end" ? left - 11 : left + width + 11, 13),
   );

@@ -8,7 +8,8 @@ import { count, fixed, UNKNOWN } from "./format.js";
 import { pumpsOf } from "./hydraulics.js";
 import { figure } from "./summary.js";
 
-const REGIONS = { por: "in the POR", aor: "in the AOR, outside the POR", outside: "outside the AOR" };
+const NOTICEABLE_WEAR = 0.99; // less than this is lost in the noise of the readings
+const REGIONS = { por: "in the POR", aor: "in the AOR only", outside: "outside the AOR" };
 
 export const pumpCards = (view) => pumpsOf(view).map((pump) => card(view, pump));
 
@@ -26,7 +27,7 @@ function card(view, pump) {
       state.mode !== "auto" && html("span", { class: "tag" }, state.mode),
       html("span", { class: "state" }, stateInWords(state)),
     ),
-    html("p", { class: "why" }, state.reason, state.fault_code ? ` (drive fault ${state.fault_code})` : ""),
+    html("p", { class: "why" }, state.reason, state.fault_code ? ` · fault\u00a0${state.fault_code}` : ""),
     html("div", { class: "work" }, pumpCurve(view, pump), duty(view, pump)),
     html("p", { class: "quiet totals" }, totals(view.units, state)),
   );
@@ -86,8 +87,10 @@ function totals(units, { totals: { run_time: time, starts, energy }, health }) {
   const parts = [`${fixed(time / 3600, time < 36e4 ? 1 : 0)} h`, count(starts, "start"), units.text(energy, "energy")];
   if (health) {
     const share = (factor) => units.text(factor, "percentage");
-    parts.push(`head ${share(health.head_factor)} and efficiency ${share(health.efficiency_factor)} of new`);
-    if (health.yearly_waste > 0) parts.push(`wear costs ${units.cost(health.yearly_waste)} a year`);
+    parts.push(`against new: head ${share(health.head_factor)}, efficiency ${share(health.efficiency_factor)}`);
+    if (Math.min(health.head_factor, health.efficiency_factor) < NOTICEABLE_WEAR) {
+      parts.push(`wear costs ${units.cost(health.yearly_waste)} a year`);
+    }
   }
   return parts.join(" · ");
 }

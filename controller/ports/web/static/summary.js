@@ -59,11 +59,13 @@ function gauge(view) {
 
 function doing({ live }) {
   const next = live.next_action;
+  // The reason may go on to tell the next action, which has its own line here.
+  const reason = (next && live.reason.split(`. ${next.what}`)[0]) || live.reason;
   return html(
     "div",
     { class: "doing" },
-    html("h2", {}, live.observing ? "What it would do" : "Now"),
-    html("p", { class: "reason" }, live.reason),
+    html("h2", {}, "Now"),
+    html("p", { class: "reason" }, reason),
     html("h2", {}, "Next"),
     next
       ? html(

@@ -1,8 +1,8 @@
 // The recent past: what is held, flow, specific energy, and when each pump ran.
 
 import { key, Plot, quantityAxis } from "./chart.js";
-import { html, svg } from "./dom.js";
-import { clock, shorten, words } from "./format.js";
+import { html, shorten, svg } from "./dom.js";
+import { clock, words } from "./format.js";
 import { heldRange } from "./summary.js";
 
 const GAP = 20; // between two charts, as in page.css
@@ -11,7 +11,7 @@ const LEFT = 52;
 
 export function trends(view, fullWidth) {
   const { station, live } = view;
-  const width = fullWidth >= 760 ? (fullWidth - GAP) / 2 : fullWidth;
+  const width = fullWidth >= 760 ? (fullWidth - GAP) / 2 : Math.max(fullWidth, 280);
   const held = live.controlled;
   const load = live.load != null && { load: station.mode === "tank" ? "Draw-off" : "Inflow" };
   return [
@@ -31,7 +31,7 @@ function trend(view, width, dimension, labels, leastRange) {
     return { label, points, kind: i ? "line dashed" : "line trace" };
   });
   const values = lines.flatMap(({ points }) => points.map(([, value]) => value)).filter((value) => value != null);
-  const up = quantityAxis(units, dimension, range(values, leastRange, dimension), 4);
+  const up = quantityAxis(units, dimension, range(values, leastRange, dimension), 5.5);
   const plot = new Plot(width, HEIGHT, timeAxis(view, width), up, { left: LEFT });
   const keys = lines.map(({ label, points, kind }) =>
     key(kind, `${label} `, html("b", {}, units.text(valueAt(points, view), dimension))),
@@ -40,19 +40,21 @@ function trend(view, width, dimension, labels, leastRange) {
   return html("figure", {}, caption(view, keys), plot.draw(`Trend of ${lines[0].label}`, marks));
 }
 
-/** A lane for each pump, filled to the height of its speed. */
+/** A lane for each pump, filled to the height of its speed, and dashed where that was not known. */
 function running(view, width) {
   const { station, history, live } = view;
   const lanes = station.pumps.length;
-  const ticks = station.pumps.map(({ name }, i) => [(lanes - i - 0.5) / lanes, shorten(name, 7)]);
+  const ticks = station.pumps.map(({ name }, i) => [(lanes - i - 0.5) / lanes, shorten(name, LEFT - 5, "11px")]);
   const height = Math.max(HEIGHT, 16 * lanes + 28);
   const plot = new Plot(width, height, timeAxis(view, width), { range: [0, lanes], ticks }, { left: LEFT });
   const marks = station.pumps.map(({ name, max_speed: fastest }, i) => {
     const floor = lanes - i - 0.95;
-    const present = live.pumps[name].running ? live.pumps[name].speed : 0;
+    const present = live.pumps[name].running === false ? 0 : live.pumps[name].speed;
     const speeds = [...history.pumpSpeed(i), [live.taken, present]];
+    const unknown = speeds.map(([time, speed]) => [time, speed === null ? floor + 0.45 : null]);
     const outline = speeds.map(([time, speed]) => [time, floor + (0.85 * speed) / fastest]);
-    return plot.line([[speeds[0][0], floor], ...outline, [live.taken, floor]], "lane");
+    const lane = plot.line([[speeds[0][0], floor], ...outline, [live.taken, floor]], "lane");
+    return [lane, plot.line(unknown, "line dashed unknown")];
   });
   const chart = plot.draw("When each pump ran", [marks, cursorLine(plot, view)]);
   return html("figure", {}, caption(view, html("span", {}, "Pump speeds")), chart);
