@@ -26,7 +26,7 @@ from tests.service.bench import SETTING, reference_station, running, setting, st
 from tests.service.watched import WatchedPlant, restart
 
 MIB = 2**20
-PAGE_POLLS = "/api/live"
+PAGE_POLLS = {"/api/live": 1, "/api/trend/600": 2}  # what an open page asks for, and every how many seconds
 
 
 @contextmanager
@@ -115,7 +115,11 @@ def flood(size):
             return time.monotonic() - began
 
         async def storm():
-            pages = (fetch(rig.url + PAGE_POLLS, 1, seconds, delay=page / 20) for page in range(20))
+            pages = (
+                fetch(rig.url + path, every, seconds, delay=page / 20)
+                for page in range(20)
+                for path, every in PAGE_POLLS.items()
+            )
             return await asyncio.gather(command(), switch_off(), *pages)
 
         (sent, rate), off, *_ = asyncio.run(storm())
@@ -163,7 +167,8 @@ def broker(size):
             rig.broker.kill()
             rig.broker.start()
             after = rig.client.state()
-            growth = f"{process.num_fds() - files:+} descriptors, {(process.memory_info().rss - memory) / MIB:+.1f} MiB"
+            grown = (process.memory_info().rss - memory) / MIB
+            growth = f"{process.num_fds() - files:+} descriptors, {grown:+.1f} MiB"
             what = f"100 ms scan, broker {fate} for {90 * size:g} s: within 10 ms"
             rows.append((what, "99 %, no leak", f"{on_time(before, after)}; {growth}"))
     return rows

@@ -26,7 +26,8 @@ class Keeper:
 
     async def save(self) -> str | None:
         """Waits for a write that begins after this call. Returns why it failed, if it did."""
-        self._waiting.append(saved := asyncio.get_running_loop().create_future())
+        saved: asyncio.Future[str | None] = asyncio.Future()
+        self._waiting.append(saved)
         self._asked.set()
         return await saved
 

@@ -33,7 +33,8 @@ def directions(station: Station, file: Path, stage: Stage) -> list[str]:
     clear = ["--no-tls"] if station.mqtt and station.mqtt.tls else []
     command = [*_program(), "ctl", str(file.resolve()), "--broker", stage.broker, *clear]
     return [
-        f"Page: {stage.page}   Metrics: {stage.page}metrics   MQTT: {stage.broker}, dutypoint/{station.name}/#",
+        f"Page: {stage.page}   Metrics: {stage.page}metrics",
+        f"MQTT: {stage.broker}, under dutypoint/{station.name}/",
         "To change the setpoint, run this in another terminal. Ctrl-C ends the demo.",
         f"  {shlex.join([*command, 'set', setting.name, value])}",
     ]

@@ -155,6 +155,13 @@ async def linked(broker):
         await asyncio.wait([running])
 
 
+async def events_up_to(broker, last):
+    client = Client(broker.port, "north")
+    await eventually(lambda: last in client.seen("event"))
+    client.close()
+    return client.seen("event")
+
+
 def footprint():
     return len(os.listdir("/proc/self/fd")), len(asyncio.all_tasks())
 
@@ -178,11 +185,7 @@ async def test_a_lost_broker_leaks_nothing_and_gets_the_newest_events_on_its_ret
             monkeypatch.setattr(connection, "TIMEOUT", 30)
             broker.kill()
             broker.start()
-            client = Client(broker.port, "north")
-            await eventually(lambda: {"n": 3 * outbox.MAX_NEWS - 1} in client.seen("event"))
-            client.close()
-            assert len(client.seen("event")) <= outbox.MAX_NEWS
-            del client
+            assert len(await events_up_to(broker, {"n": 3 * outbox.MAX_NEWS - 1})) <= outbox.MAX_NEWS
             gc.collect()
         await eventually(lambda: all(now <= then for now, then in zip(footprint(), before, strict=True)))
 

@@ -12,7 +12,7 @@ from tests.rig import wait_for
 
 
 class WatchedPlant:
-    """Serves the rig's buses until the rig is left. `stops` counts run commands taken away, trips included."""
+    """Serves the rig's buses until the rig is left. `stops` counts pumps stopped or tripped."""
 
     def __init__(self, rig):
         station = load_station(rig.station_file)
@@ -40,8 +40,8 @@ class WatchedPlant:
     def write_times(self):
         return [when for drive in self.drives.values() for when, _, _ in drive.writes.copy()]
 
-    def first_write_after(self, moment):
-        return min(wait_for(lambda: [when for when in self.write_times() if when > moment], "a drive write"))
+    def first_write_after(self, moment, service):
+        return min(service.until(lambda: [at for at in self.write_times() if at > moment], "a drive write"))
 
 
 @dataclass
@@ -56,7 +56,7 @@ def restart(rig, plant, watch_for):
     time.sleep(0.05)  # what the last process wrote may still be on its way
     started = time.monotonic()
     rig.start_service(wait=False)
-    written, change = plant.first_write_after(started), 0.0
+    written, change = plant.first_write_after(started, rig.service), 0.0
     while True:
         now = plant.speeds()
         change = max([change, *(abs(now.get(name, 0.0) - speed) for name, speed in before.items())])

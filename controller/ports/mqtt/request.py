@@ -16,6 +16,7 @@ MAX_TOPIC = 256  # characters
 MAX_TEXT = 128  # characters of a value, an id or a name
 
 _KEYS = ("value", "unit", "id", "by", "expires")
+_QUANTITY_KEYS = {"value", "unit", "min", "max"}
 _YEAR_5000 = 9.6e10  # a Unix time beyond it is in milliseconds
 
 
@@ -111,9 +112,10 @@ def _text(what: str, given: Any) -> str:
 
 def _value(fields: Json) -> str:
     """As an operator would type it. A quantity copied from `state` is accepted as it stands."""
-    value, unit = fields.get("value"), fields.get("unit")
-    if isinstance(value, dict) and unit is None and value.keys() <= {"value", "unit", "min", "max"}:
-        value, unit = value.get("value"), value.get("unit")
+    inner = fields.get("value")
+    nested = isinstance(inner, dict) and "unit" not in fields and inner.keys() <= _QUANTITY_KEYS
+    quantity: Json = fields["value"] if nested else fields
+    value, unit = quantity.get("value"), quantity.get("unit")
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError("`value` is not a finite number")
     if isinstance(value, bool | list | dict):
