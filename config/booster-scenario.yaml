@@ -1,10 +1,11 @@
-# A day's demand in ten minutes, so that staging is soon seen.
+# A day's demand in sixteen minutes, so that staging is soon seen.
 version: 1
 duration: 1 h
 load:
   unit: L/s
   pattern:
     every: 30 s
-    values: [27, 40, 49, 55, 58, 56, 51, 44, 36, 29, 24, 20, 17, 15, 14, 14, 15, 17, 20, 23]
+    values: [35, 46, 51, 51, 46, 38, 31, 27, 25, 24, 24, 24, 22, 19, 16, 13, 13, 13, 13, 13, 13, 13, 16,
+             19, 22, 24, 25, 25, 25, 25, 26, 29]
 noise: 0.2 %
 seed: 1

@@ -1,10 +1,11 @@
-# A day's demand in ten minutes, so that staging is soon seen.
+# A day's demand in sixteen minutes, so that staging is soon seen.
 version: 1
 duration: 1 h
 load:
   unit: L/s
   pattern:
     every: 30 s
-    values: [18, 27, 33, 37, 39, 38, 34, 29, 24, 20, 16, 13, 11, 10, 9, 9, 10, 12, 13, 15]
+    values: [24, 31, 34, 34, 31, 26, 21, 18, 17, 16, 16, 16, 15, 13, 11, 9, 9, 9, 9, 9, 9, 9, 11, 13, 15,
+             16, 17, 17, 17, 17, 18, 20]
 noise: 0.2 %
 seed: 1

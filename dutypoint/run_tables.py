@@ -43,7 +43,9 @@ def figures(station: Station, summary: Summary) -> Table:
             ("Time at the high level", span(level.high_level_s)),
             ("Overflow", display.volume(summary.overflow_m3)),
         ]
-    alarms = ", ".join(name + (f" ×{count}" if count > 1 else "") for name, count in summary.alarms.items())
+    alarms = ", ".join(
+        name + (f" ({count} times)" if count > 1 else "") for name, count in summary.alarms.items()
+    )
     rows.append(("Alarms", alarms or "none"))
     rows += [("Refused command", refusal) for refusal in summary.refused_commands]
     return Table(["Figure", "Value"], [[name, value] for name, value in rows if isinstance(value, str)], 2)
@@ -57,7 +59,7 @@ def pumps(summary: Summary) -> Table:
             str(pump.starts),
             str(pump.most_starts_in_an_hour),
             rounded(pump.energy_kwh),
-            _share(pump.por_fraction) or "–",
+            _share(pump.por_fraction) or "-",
         ]
         for name, pump in summary.pumps.items()
     ]
