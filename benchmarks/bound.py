@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.cases import CASES, require_reference_data
 from controller.station.layout import Layout
 from controller.station.monitors import needed_head, pressure_monitors
+from controller.station.units import Dimension
 from simulator.bound import least_power
 from simulator.plant import Plant
 
@@ -20,14 +21,18 @@ class Bound:
     possible_por: float  # share of pump running time
 
 
-def bound(station, scenario):
-    """For the pumps as the scenario wears them. Faults are left out, which can only lower it."""
+def bound(station, scenario, flows=None):
+    """For the pumps as the scenario wears them. Faults are left out, which can only lower it.
+
+    `flows` are those at which power is searched for; by default a fine grid from the least allowed.
+    """
     friction = scenario.plant.friction or station.friction_factor
     layout = Layout(station.model_copy(update={"friction_factor": friction}))
     pumps = [pump.model for pump in Plant(station, scenario).pumps.values()]
     loads, well = _loads(scenario), station.control.mode == "level"
     low, high = (layout.min_flow, 1.5 * loads.max()) if well else (loads.min(), loads.max())
-    table = np.array(list(_table(layout, pumps, np.linspace(max(low, 1e-6), high, FLOWS))))
+    flows = np.linspace(max(low, 1e-6), high, FLOWS) if flows is None else flows
+    table = np.array(list(_table(layout, pumps, flows)))
     if well:
         table = lower_hull(np.vstack([np.zeros(4), table]))
     power, running, preferred = (
@@ -55,9 +60,8 @@ def _loads(scenario):
     loads = np.array([scenario.load.at(time) for time in times])
     for event in scenario.events:
         if event.add_load:
-            loads[(times >= event.at) & (times < event.at + (event.lasts or np.inf))] += event.add_load.si(
-                "flow"
-            )
+            standing = (times >= event.at) & (times < event.at + (event.lasts or np.inf))
+            loads[standing] += event.add_load.si(Dimension.FLOW)
     return loads
 
 

@@ -20,6 +20,7 @@ from simulator.instruments import DriveMeter
 from simulator.loads import LoadKind, Ramp, load_kind
 from simulator.pump import Chain, PlantPump
 from simulator.scenario import Scenario
+from simulator.source import Source
 from simulator.taps import fit_instrument
 from simulator.timeline import Timeline
 
@@ -48,7 +49,8 @@ class Plant:
         self.load, self._load_rate, self._load_holds = scenario.load.stretch(0.0)
         self._load_origin = self.load
 
-        self._build_source()
+        self._source = Source(layout, scenario)
+        self.well = self._source.well
         self.pumps = {name: self._build_pump(name) for name in station.pumps}
         self._pumps = list(self.pumps.values())
         self._chain = Chain(self._pumps) if layout.series else None
@@ -72,7 +74,7 @@ class Plant:
         if start + 1e-6 >= self._timeline.next_time:
             self._apply_events()
         self.time = time = start + dt
-        load, suction_head = self._move_load(time), self.suction_head
+        load, suction_head = self._move_load(time), self._source.head
         commands = outputs.drives
         for pump in self._pumps:
             if (command := commands.get(pump.name)) is not None:
@@ -95,9 +97,17 @@ class Plant:
 
         if self.heat and self._load_kind is LoadKind.HEAT:
             self.heat.step(dt, flow, load)
-        self._move_source(dt)
+        self._source.step(time, dt * (load + header.returned - header.pumped))
         for read in self._reads:
             read(time)
+
+    @property
+    def source_level(self) -> float:
+        return self._source.level
+
+    @property
+    def suction_head(self) -> float:
+        return self._source.head
 
     @property
     def flow(self) -> float:
@@ -127,19 +137,6 @@ class Plant:
         """The volume spilled so far."""
         return sum(basin.spilled for basin in (self.well, self.tank) if basin)
 
-    def _build_source(self) -> None:
-        source, scenario, layout = self.station.source, self.scenario, self.layout
-        levels = scenario.initial.source_level, scenario.plant.source_level, layout.usual_level
-        self.source_level = next(level for level in levels if level is not None)
-        self.suction_head = layout.suction_head(self.source_level)
-        if scenario.plant.suction_pressure is not None:
-            self.suction_head = layout.header_elevation + layout.fluid.head(scenario.plant.suction_pressure)
-        self._floor = None if isinstance(source, piping.PressurisedMain) else source.floor
-        self._usual_suction, self._suction = self.suction_head, Ramp(self.suction_head)
-        self.well = None
-        if layout.well and isinstance(source, piping.WetWell) and self._load_kind is LoadKind.INFLOW:
-            self.well = Basin(layout.well, source.floor, source.overflow, self.source_level)
-
     def _build_pump(self, name: str) -> PlantPump:
         model, wear = self.layout.pumps[name], self.scenario.plant.pumps.get(name)
         if wear:
@@ -148,11 +145,7 @@ class Plant:
                 head_factor=wear.head or model.head_factor,
                 efficiency_factor=wear.efficiency or model.efficiency_factor,
             )
-        # A pump above the liquid, or with no bell, draws through a pipe from the floor.
-        intake = -math.inf if self._floor is None else self._floor
-        if model.bell_diameter and intake > -math.inf and model.elevation < self.layout.suction_head():
-            intake = max(intake, model.elevation)
-        pump = PlantPump(model, self.station.pumps[name], intake)
+        pump = PlantPump(model, self.station.pumps[name], self._source.intake(model))
         if speed := self.scenario.initial.running.get(name):
             pump.drive.hear(DriveCommand(True, speed, valve_open=True))
             pump.drive.running, pump.drive.started_at = True, 0.0
@@ -196,15 +189,6 @@ class Plant:
         self.load = load = load if load > 0 else 0.0
         return load
 
-    def _move_source(self, dt: float) -> None:
-        if well := self.well:
-            well.take_in(dt * (self.load + self.header.returned - self.header.pumped))
-            self.source_level, self.suction_head = well.level, well.floor + well.level
-        else:
-            self.suction_head = self._suction.at(self.time)
-            if self._floor is not None:
-                self.source_level = self.suction_head - self._floor
-
     def _move_returns(self, dt: float, bypass_open: bool | None) -> None:
         if bypass_open is not None:
             self._bypass_open = bypass_open
@@ -215,7 +199,7 @@ class Plant:
         self.header.return_opening = self.bypass * self.layout.bypass_flow(1.0) + leaks
 
     def _apply_events(self) -> None:
-        timeline, layout = self._timeline, self.layout
+        timeline = self._timeline
         timeline.advance(self.time + 1e-6, self._target_of)
         shared = {"power_cut": "power_cut", "suction_loss": "dry_run"}  # and what each is to one pump
         everywhere = {shared[kind]: event for kind, event in timeline.faults(list(shared), "").items()}
@@ -227,15 +211,7 @@ class Plant:
         self.header.burst_opening = burst / math.sqrt(self.design_head)
         added = [event.add_load for event in timeline.standing("add_load") if event.add_load]
         self._added_load.aim(sum(amount.si(self._load_kind.dimension) for amount in added), self.time)
-
-        suction = self._usual_suction
-        for event in timeline.standing("source_level"):
-            suction = layout.suction_head(event.source_level)
-        for event in timeline.standing("suction_pressure"):
-            suction = layout.header_elevation + layout.fluid.head(event.suction_pressure or 0.0)
-        if "dry_run" in everywhere:
-            suction = layout.header_elevation if self._floor is None else self._floor
-        self._suction.aim(suction, self.time)
+        self._source.follow(timeline, self.time)
 
     def _target_of(self, event: ScenarioEvent) -> str:
         if event.kind not in PUMP_FAULTS or event.target != LEAD or LEAD in self.pumps:

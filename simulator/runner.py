@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from controller.core.commands import Command
+from controller.core.scan import Controller
 from controller.core.signals import Event, Inputs, Outputs
 from controller.station.model import Station
 from simulator.plant import Plant
@@ -51,7 +52,7 @@ def simulate(
     `observer` sees each step once it is taken. With `record`, the result keeps the events, and the trace
     at that period.
     """
-    scan, dt = (controller or _dutypoint(station)).scan, station.control.scan
+    scan, dt = (controller or Controller(station)).scan, station.control.scan
     plant = Plant(station, scenario)
     score = Score(plant, dt)
     trace: dict[str, list[float | None]] = {}
@@ -79,12 +80,6 @@ def simulate(
         if plant.time >= schedule.due:
             schedule.show(plant)
     return Result(score.summary(), plant, trace, events)
-
-
-def _dutypoint(station: Station) -> Scanner:
-    from controller.core.scan import Controller
-
-    return Controller(station)
 
 
 class _Schedule:
