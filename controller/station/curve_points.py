@@ -52,6 +52,7 @@ def check_curve(points: CurvePoints) -> CheckedCurve:
     heads = {row: head for row in rows if (head := points.head[row]) is not None}
     _refuse(_flow_faults(points, rows, heads))
     _refuse(_head_faults(heads))
+    rows = rows[rows.index(next(iter(heads))) : rows.index(next(reversed(heads))) + 1]  # heads only between
     flows = {row: points.flow[row] or 0.0 for row in rows}
     between = Pchip([flows[row] for row in heads], list(heads.values()))
     heads = {row: heads.get(row, between(flows[row])) for row in rows}
@@ -105,8 +106,6 @@ def _flow_faults(points: CurvePoints, rows: list[int], heads: dict[int, float]) 
     if len(heads) < 3:
         yield Fault(("head",), "a curve needs a flow and a head at three or more points")
         return
-    for row in {rows[0], rows[-1]} - heads.keys():
-        yield Fault(("head", row), "the least and the greatest flow each need a head")
     for lower, higher in pairwise(rows):
         if (points.flow[higher] or 0) <= (1 + 1e-6) * (points.flow[lower] or 0):
             yield Fault(("flow", higher), "this flow comes twice; give one curve, at one speed and impeller")

@@ -14,6 +14,7 @@ from controller.station.curve_points import CheckedCurve, CurvePoints, Values, c
 from controller.station.errors import Fault, Faults, InputError
 from controller.station.fields import RelativePath, Section
 from controller.station.tables import curve_file
+from controller.station.tables.headings import Heading
 from controller.station.tables.table import Table, read_table
 from controller.station.units import Unit, find_unit, unit_names
 
@@ -51,7 +52,7 @@ class VolumeColumns(Section):
 class Tabulated(Section):
     """Lists of equal length under the names in `headings`, or a file with such columns."""
 
-    headings: ClassVar[dict[str, curve_file.Heading]]
+    headings: ClassVar[dict[str, Heading]]
     needs: ClassVar[list[tuple[str, ...]]]  # one of each
     example: ClassVar[str]
 

@@ -27,7 +27,8 @@ class Document:
         self.path = path
         if text is not None and len(text) > MAX_BYTES:
             raise refusal(path, f"is larger than the limit of {MAX_BYTES / 2**20:g} MiB")
-        self._tree = YamlTree(path, decode(path, read_bytes(path, MAX_BYTES)) if text is None else tidy(text))
+        text = decode(path, read_bytes(path, MAX_BYTES), names_matter=True) if text is None else tidy(text)
+        self._tree = YamlTree(path, text)
         self.text, self.data = self._tree.text, self._tree.data
 
     def mistake(self, key: KeyPath, cause: str) -> Mistake:

@@ -76,4 +76,7 @@ def _with_holes(model: type[BaseModel]) -> type[BaseModel]:
     def missing(_: BaseModel, name: str) -> None:
         raise Unreadable if name in model.model_fields else AttributeError(name)
 
-    return type(model.__name__, (model,), {"__getattr__": missing, "__module__": model.__module__})
+    def items(section: BaseModel) -> Iterator[tuple[str, Any]]:
+        return ((name, getattr(section, name)) for name in model.model_fields)
+
+    return type(model.__name__, (model,), {"__getattr__": missing, "__iter__": items, "__module__": __name__})

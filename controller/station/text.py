@@ -1,7 +1,8 @@
 """A file's text, in whatever encoding it was saved."""
 
 import codecs
-import stat
+import re
+import unicodedata
 from pathlib import Path
 
 from controller.station.errors import refusal
@@ -15,17 +16,21 @@ _MARKS = {
 }
 _SPACES = "\u00a0\u2002\u2003\u2007\u2009\u202f\u3000"
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff\x1a"
+_FULL_WIDTH = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_PLAIN = _FULL_WIDTH | dict.fromkeys(map(ord, _SPACES), " ") | dict.fromkeys(map(ord, _INVISIBLE), "")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Western words have an accent or two; Cyrillic and East Asian ones are high bytes throughout.
+_OTHER_CODE_PAGE = re.compile("(?m)^[^#\n]*?[\udca1-\udcff]{4}")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
-        mode = path.stat().st_mode
-        if stat.S_ISDIR(mode):
-            raise refusal(path, "is a folder, not a file")
         with path.open("rb") as file:
             content = file.read(limit + 1)
     except FileNotFoundError:
         raise refusal(path, "no such file") from None
+    except IsADirectoryError:
+        raise refusal(path, "is a folder, not a file") from None
     except (OSError, ValueError) as error:
         raise refusal(path, f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(content) > limit:
@@ -33,22 +38,26 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(path: Path, content: bytes) -> str:
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+def decode(path: Path, content: bytes, names_matter: bool = False) -> str:
+    """Bytes that are not UTF-8 are read as Windows-1252, which has the °, ³ and µ of units."""
+    encoding = _encoding(content)
+    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace").rstrip("\0")
     if "\0" in text:
-        raise refusal(path, "is not a text file")
-    return tidy(text)
+        raise refusal(
+            path, "is not a text file: it holds a zero byte", text.count("\n", 0, text.index("\0")) + 1
+        )
+    if names_matter and (foreign := _OTHER_CODE_PAGE.search(text)):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise refusal(path, "is in a code page that cannot be told for sure; save it as UTF-8", line)
+    return tidy(text if text.isascii() else text.translate(_WINDOWS_1252))
 
 
 def tidy(text: str) -> str:
     """With plain line ends and spaces, and without the invisible marks that pasting brings."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    for mark in _SPACES + _INVISIBLE:
-        text = text.replace(mark, " " if mark in _SPACES else "")
-    return text
+    return (
+        text.replace("\x1a", "") if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAIN))
+    )
 
 
 def _encoding(content: bytes) -> str:

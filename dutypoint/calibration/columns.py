@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from controller.station.model import Station
 from controller.station.tables.cells import is_blank
-from controller.station.tables.curve_file import Heading
+from controller.station.tables.headings import Heading
 from controller.station.tables.mapping import ColumnName
 from controller.station.tables.table import Column, Table, words_of
 from controller.station.units import Dimension
@@ -65,8 +65,7 @@ def find_signals(
     owners = {column: _pump_named(column, station) for column in free}
 
     def settle(signal: Signal, heading: Heading, fitting: list[Column]) -> None:
-        fitting = [column for column in fitting if heading.has_unit(column)] or fitting
-        fitting = [column for column in fitting if set(heading.best.split()) & set(column.words)] or fitting
+        fitting = heading.likeliest(fitting)
         if signal in found or not fitting:
             return
         if len(fitting) > 1:

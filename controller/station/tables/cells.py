@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
+from controller.station.units import dimension_of
+
 Cell = str | float | datetime  # an empty cell is ""
 
 # What historians and spreadsheets write where there is no value.
@@ -35,6 +37,12 @@ def is_stamp(cell: Cell) -> bool:
 def is_value(cell: Cell) -> bool:
     """A number or a time, as against a heading or a label."""
     return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell.rstrip(" %"))) or is_stamp(cell)
+
+
+def is_reading(cell: Cell) -> bool:
+    """A value, or a number with its unit."""
+    parts = None if is_value(cell) else split_unit(str(cell))
+    return bool(dimension_of(parts[1])) if parts else is_value(cell)
 
 
 def split_unit(text: str) -> tuple[str, str] | None:

@@ -1,32 +1,14 @@
 """Pump curves and volume tables: which column of a file is which."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from controller.station.errors import Fault, InputError, Mistake
+from controller.station.tables.headings import Heading
 from controller.station.tables.table import Column, Table
 from controller.station.units import Dimension
 
 MAX_BYTES = 2**21  # the service reads these files, on a small gateway
-
-
-@dataclass(frozen=True)
-class Heading:
-    """How a quantity's column is known."""
-
-    words: str  # any of them in the heading
-    dimensions: tuple[Dimension, ...]
-    unless: str = ""
-    best: str = ""  # words that settle between several
-
-    def fits(self, column: Column) -> bool:
-        words = {*column.words, *(word.rstrip("0123456789") for word in column.words)}
-        if words & set(self.unless.split()):
-            return False
-        return bool(words & set(self.words.split()))
-
-    def has_unit(self, column: Column) -> bool:
-        return any(map(column.holds, self.dimensions))
 
 
 _ELECTRICAL = "input p1 motor electrical electric overall wire total hydraulic water"
@@ -58,8 +40,7 @@ def find_columns(
         fitting = [
             column for column in table.columns if heading.fits(column) and column not in found.values()
         ]
-        fitting = [column for column in fitting if heading.has_unit(column)] or fitting
-        fitting = [column for column in fitting if set(heading.best.split()) & set(column.words)] or fitting
+        fitting = heading.likeliest(fitting)
         if len(fitting) > 1:
             titles = replace(table, columns=fitting).titles
             raise table.refusal(f"{titles} could each be the {quantity}; name one under `columns`")

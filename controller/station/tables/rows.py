@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from controller.station.errors import InputError, did_you_mean, refusal
-from controller.station.tables.cells import Cell, is_value
+from controller.station.tables.cells import Cell, is_reading, is_value
 from controller.station.text import decode, read_bytes, tidy
 
-MAX_BYTES = 128 * 2**20
+MAX_BYTES = 64 * 2**20
+MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1000
 _UNPACKED = 8  # times the limit that a workbook may unpack to
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{1,20}[)\]]| \d\d?:\d\d\S*)?)')
@@ -50,6 +51,8 @@ def read_rows(path: Path, sheet: str | None, limit: int, progress: Progress) -> 
 def _filled(path: Path, rows: Iterator[Row], expected: int, progress: Progress) -> list[Row]:
     kept = []
     for row in rows:
+        if row.line > MAX_ROWS:
+            raise refusal(path, f"has more than {MAX_ROWS} rows")
         if row.line % 500 == 0:
             progress(row.line / max(expected, row.line))
         while row.cells and row.cells[-1] == "":
@@ -78,7 +81,7 @@ def _separator(text: str) -> str:
 
     def merit(separator: str) -> float:
         rows = [row.cells for row in islice(_split(text[:60_000], separator), 100) if any(row.cells)]
-        shares = [sum(map(is_value, filter(None, r))) / sum(map(bool, r)) for r in rows if len(r) > 1]
+        shares = [sum(map(is_reading, filter(None, r))) / sum(map(bool, r)) for r in rows if len(r) > 1]
         # Labels and dates hold spaces too, so spaces must leave little but numbers.
         return sum(share for share in shares if separator != " " or share > 0.7)
 

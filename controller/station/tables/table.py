@@ -9,7 +9,15 @@ from pathlib import Path
 
 from controller.station import units
 from controller.station.errors import InputError, Mistake, did_you_mean, refusal
-from controller.station.tables.cells import Cell, decimal_mark, is_blank, is_value, split_unit, to_number
+from controller.station.tables.cells import (
+    Cell,
+    decimal_mark,
+    is_blank,
+    is_reading,
+    is_value,
+    split_unit,
+    to_number,
+)
 from controller.station.tables.rows import MAX_BYTES, Progress, Row, read_rows
 from controller.station.units import Dimension, Unit
 
@@ -18,6 +26,7 @@ _HEADING_ROWS = 100  # searched for the headings
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")  # nearly every cell of a long record
 _SLASHLESS = {"m3s": "m3/s", "m3h": "m3/h", "m3d": "m3/d", "ls": "L/s"}
+_OF_A_DAY = re.compile(r"(?i)(\b|_)(hours?|hrs|h|time)([ _](per|of|a)[ _]|/)day$")  # no count of days
 _SUMMARY = re.compile(r"(total|sum|average|avg|mean|min|max|count|note|source|end|export)", re.IGNORECASE)
 
 
@@ -118,11 +127,14 @@ def read_table(
     rows, separator = read_rows(Path(path), sheet, limit, progress)
     if not rows:
         raise refusal(path, "is empty")
+    first = next((n for n, row in enumerate(rows[:_HEADING_ROWS]) if _is_data(row)), 0)
+    rows[first + 1 :] = [row for row in rows[first + 1 :] if not _is_comment(row)]
     start = _first_data_row(rows[:_HEADING_ROWS])
     if start is None:
         raise refusal(path, "has no rows of numbers", rows[0].line)
     heading, unit_row = _heading_rows(rows[:start])
-    body = [row for row in rows[start:] if not _is_remark(row, rows[max(start - 2, 0) : start])]
+    repeats = [row.cells for row in (heading, unit_row) if row]  # where two exports were joined
+    body = [row for row in rows[start:] if row.cells not in repeats]
     while len(body) > 1 and _is_footer(body[-1], body[0]):
         body.pop()
     width = max(len(row.cells) for row in [*body, heading or body[0]])
@@ -156,14 +168,9 @@ def _number(cell: Cell, mark: str | None, unit: str) -> float | None:
     return to_number(parts[0], mark)
 
 
-def _is_reading(cell: Cell) -> bool:
-    parts = split_unit(cell) if isinstance(cell, str) else None
-    return is_value(cell) or bool(parts and units.dimension_of(parts[1]))
-
-
 def _is_data(row: Row) -> bool:
     filled = [cell for cell in row.cells if not is_blank(cell)]
-    return bool(filled) and (_is_reading(filled[0]) or 2 * sum(map(_is_reading, filled)) >= len(filled))
+    return bool(filled) and (is_reading(filled[0]) or 2 * sum(map(is_reading, filled)) >= len(filled))
 
 
 def _first_data_row(rows: list[Row]) -> int | None:
@@ -191,18 +198,16 @@ def _heading_rows(above: list[Row]) -> tuple[Row | None, Row | None]:
     return (above[-1] if above else None), None
 
 
-def _is_remark(row: Row, headings: list[Row]) -> bool:
-    """A comment, or the headings again where two exports were joined."""
+def _is_comment(row: Row) -> bool:
     first = row.cells[0]
-    comment = isinstance(first, str) and first.startswith("#") and not is_blank(first)
-    return comment or any(row.cells == heading.cells for heading in headings)
+    return isinstance(first, str) and first.startswith("#") and not is_blank(first)
 
 
 def _is_footer(row: Row, first: Row) -> bool:
     label = row.cells[0]
-    if not isinstance(label, str) or _is_reading(label) or label == first.cells[0]:
+    if not isinstance(label, str) or is_reading(label) or label == first.cells[0]:
         return False
-    return bool(_SUMMARY.match(label)) or not any(map(_is_reading, row.cells))
+    return bool(_SUMMARY.match(label)) or not any(map(is_reading, row.cells))
 
 
 def _overlong(body: list[Row], heading: Row, unit_row: Row | None) -> Row | None:
@@ -234,6 +239,8 @@ def _split_title(title: str) -> tuple[str, str]:
     if brackets:
         match = next((m for m in brackets if units.dimension_of(m[1])), brackets[-1])
         return (title[: match.start()] + title[match.end() :]).strip(" _,"), match[1].strip()
+    if _OF_A_DAY.search(title):
+        return title, ""
     for cut in re.finditer(r"[ _,/]+|(?=%)", title):
         rest = title[cut.end() :].lower()
         unit = _SLASHLESS.get(rest) or re.sub("_per_| per |_", "/", title[cut.end() :])

@@ -10,11 +10,12 @@ from controller.station.errors import InputError
 from controller.station.tables.cells import Cell, is_blank, is_stamp
 from controller.station.tables.stamps import parse_clock, parse_stamp
 from controller.station.tables.table import Column, Table
-from controller.station.units import Dimension
+from controller.station.units import Dimension, known_unit
 
 HOUR, DAY = 3600.0, 86400.0
 _TIME_WORDS = {"time", "timestamp", "datetime", "date", "t", "elapsed", "epoch", "unix"}
 _UNIX_TIMES = (6e8, 4e9)  # 1989 to 2096
+_SERIAL_DAYS = (32_000, 72_000)  # the same years, as a spreadsheet counts them
 # Clocks go forward on the first Sunday from these days: North America, Europe, New Zealand, Australia.
 _SPRING_SUNDAYS = ((3, 8), (3, 25), (9, 24), (10, 1))
 
@@ -117,7 +118,15 @@ def _elapsed(
     for scale in (1, 1000):
         if _UNIX_TIMES[0] < min(counts) / scale and max(counts) / scale < _UNIX_TIMES[1]:
             return [n / scale for n in counts], [datetime.fromtimestamp(n / scale, UTC) for n in counts]
-    if not column.unit and column.words in (["hour"], ["hours"], ["day"], ["days"], ["minutes"], ["seconds"]):
+    named_date = {"date", "datetime", "timestamp"} & set(column.words)
+    if (
+        named_date
+        and not (unit or column.unit)
+        and _SERIAL_DAYS[0] < min(counts) <= max(counts) < _SERIAL_DAYS[1]
+    ):
+        seconds = [float(round(count * DAY)) for count in counts]
+        return seconds, [datetime(1899, 12, 30) + timedelta(seconds=second) for second in seconds]
+    if not column.unit and column.words and known_unit(column.words[0], Dimension.TIME):
         unit = unit or column.words[0]
     factor = table.unit(column, Dimension.TIME, unit).factor
     return [round(count * factor, 3) for count in counts], []
