@@ -114,7 +114,7 @@ class ScenarioEvent(Section):
     @property
     def target(self) -> str:
         """The pump, sensor, setting or alarm that it names, if any."""
-        value = getattr(self, self.kind)
+        value = self.kind and getattr(self, self.kind)
         return value if isinstance(value, str) else ""
 
     @property

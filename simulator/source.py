@@ -35,7 +35,7 @@ class Source:
             self.well = Basin(layout.well, source.floor, source.overflow, self.level)
 
     def intake(self, pump: Pump) -> float:
-        """The height at which a pump draws air. One above the liquid, or with no bell, draws from the floor."""
+        """Where a pump draws air. One above the liquid, or with no bell, draws from the floor."""
         if self._floor is None:
             return -math.inf
         submerged = pump.bell_diameter and pump.elevation < self._layout.suction_head()
