@@ -1,8 +1,9 @@
 """Kills the service at random moments while it takes commands, and restarts it each time.
 
-    python -m benchmarks.kills [--kills 200] [--seed 1] [--station FILE]
+    python -m benchmarks.kills [--kills 200] [--seed 1] [--station FILE] [--watchdog SECONDS]
 
-The plant's drives trip about 3 s after their last write, so a slow restart shows as a stopped pump.
+The plant's drives trip about 3 s after their last write, so on a busy machine a slow restart shows as a
+stopped pump. `--watchdog` lengthens that time, to tell a slow machine from a faulty adoption.
 """
 
 import argparse
@@ -14,7 +15,15 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.service.bench import SETTING, reference_station, running, setting, settled, steady_rig
+from tests.service.bench import (
+    SETTING,
+    lengthen_watchdogs,
+    reference_station,
+    running,
+    setting,
+    settled,
+    steady_rig,
+)
 from tests.service.watched import WatchedPlant, restart
 
 EARLY_SHARE = 0.2  # of kills, which come before the service has reached the broker
@@ -52,12 +61,14 @@ class Operator:
         return lost
 
 
-def kills(count=200, seed=1, station=None):
+def kills(count=200, seed=1, station=None, watchdog=None):
     chance, restarts, lost = random.Random(seed), [], 0
     with (
         tempfile.TemporaryDirectory() as folder,
-        steady_rig(Path(folder), station or reference_station(), scan=1.0, share=0.7) as rig,
+        steady_rig(Path(folder), station or reference_station(), scan=1.0, share=0.9) as rig,
     ):
+        if watchdog:
+            lengthen_watchdogs(rig, watchdog)
         rig.start_broker()
         plant, client = WatchedPlant(rig), rig.connect()
         rig.start_service()
@@ -75,6 +86,8 @@ def kills(count=200, seed=1, station=None):
                     time.sleep(min(chance.expovariate(6), left))
             rig.service.kill()
             restarts.append(restart(rig, plant, watch_for=chance.uniform(0, 1.2)))
+            if restarts[-1].speed_change > MOST_SPEED_CHANGE:
+                print(f"\nkill {number}: {restarts[-1]}\n{rig.service.log}", file=sys.stderr)
             print(f"\r{number} of {count}", end="", file=sys.stderr, flush=True)
         lost += operator.lost(client.state())
         print(file=sys.stderr)
@@ -96,8 +109,9 @@ def main():
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--station", type=Path, help="a station in pressure mode")
+    parser.add_argument("--watchdog", type=float, help="in place of the drive profile's")
     options = parser.parse_args()
-    result = kills(options.kills, options.seed, options.station)
+    result = kills(options.kills, options.seed, options.station, options.watchdog)
     print("| What | Measured |\n|---|---|")
     for what, figure in result.items():
         print(f"| {what} | {figure} |")

@@ -27,6 +27,7 @@ import yaml
 from tests.support import CONFIG, ROOT, free_port, program
 
 PATIENCE = 60  # seconds; generous, for a loaded machine
+AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # compiling at every start would double its time
 DUTYPOINT = [sys.executable, "-m", "dutypoint"]
 
 
@@ -67,7 +68,7 @@ class Process:
                 stdout=log,
                 stderr=subprocess.STDOUT,
                 cwd=ROOT,
-                env=os.environ | (env or {}),
+                env=os.environ | AS_INSTALLED | (env or {}),
             )
         self.pid = self.popen.pid
 
@@ -257,5 +258,10 @@ class Rig(ExitStack):
     def ctl(self, *arguments, env=None):
         command = [*DUTYPOINT, "ctl", *map(str, (self.station_file, *arguments))]
         return subprocess.run(
-            command, capture_output=True, text=True, timeout=PATIENCE, cwd=ROOT, env=os.environ | (env or {})
+            command,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+            cwd=ROOT,
+            env=os.environ | AS_INSTALLED | (env or {}),
         )

@@ -29,6 +29,7 @@ KEPT_OF_EACH_KIND = 5000  # so a flood of one kind of event cannot push out the 
 TRIM_EVERY = 250  # entries
 REMEMBERED_COMMANDS = 1000
 
+_MAGIC = b"SQLite format 3\0"
 _SIDE_FILES = ("-wal", "-shm")
 
 
@@ -54,8 +55,9 @@ def is_damage(error: Exception) -> bool:
 
 def read(path: Path) -> Contents:
     """Checks and reads a file, and leaves it as it was."""
-    if path.stat().st_size == 0:
-        raise DamagedError("the file is empty")
+    with path.open("rb") as file:  # SQLite takes an empty file as new, and may read past a ruined header
+        if file.read(len(_MAGIC)) != _MAGIC:
+            raise DamagedError("it is not a database")
     try:
         return _read(path, "mode=ro")
     except sqlite3.OperationalError:

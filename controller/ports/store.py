@@ -33,7 +33,10 @@ def default_directory(station_name: str) -> Path:
     """systemd's StateDirectory=, or else the user's own place for state."""
     if given := os.environ.get("STATE_DIRECTORY"):
         return Path(given.split(":")[0])
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "dutypoint" / station_name
+    base = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"))
+    if not base.is_absolute():
+        raise InputError(Mistake("", None, "", "this user has no home for the state: give --state-dir"))
+    return base / "dutypoint" / station_name
 
 
 class Store:

@@ -30,6 +30,12 @@ def steady_rig(folder, station=BOOSTER, scan=0.2, share=0.4, **options):
     return Rig(folder, station, scenario, {"control": {"scan": f"{scan} s"}}, **options)
 
 
+def lengthen_watchdogs(rig, seconds):
+    for pump in rig.document["pumps"].values():
+        drive = pump["drive"]
+        rig.change({"buses": {drive["bus"]: {"devices": {drive["unit"]: {"watchdog": f"{seconds} s"}}}}})
+
+
 def start_patched(rig, patch, env=None):
     """`dutypoint run`, after some lines of Python."""
     program = f"{patch}\nfrom dutypoint.cli import main\nmain()"

@@ -175,6 +175,7 @@ async def test_a_lost_broker_leaks_nothing_and_gets_the_newest_events_on_its_ret
     with Mosquitto(tmp_path) as broker:
         before = footprint()
         monkeypatch.setattr(connection, "TIMEOUT", 0.2)
+        monkeypatch.setattr(connection, "KEEPALIVE", 1)
         async with linked(broker) as (box, reports):
             broker.process.send_signal(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
             for n in range(3 * outbox.MAX_NEWS):

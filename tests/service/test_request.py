@@ -79,6 +79,15 @@ def test_a_topic_that_is_no_command_is_refused(tail):
     assert "cmd/set/SETTING" in request.error or "longer than" in request.error
 
 
+@pytest.mark.parametrize(
+    ("mode", "meant"),
+    [("80 %", "80 % for 90 s"), ("80 % for 1 h", "80 % for 1 h"), ("OFF", "OFF"), ("auto", "auto")],
+)
+def test_hand_ends_when_its_command_expires_but_off_never_does(mode, meant):
+    payload = json.dumps({"value": mode, "expires": NOW + 90})
+    assert read(payload, "dutypoint/north/cmd/mode/P1").command.value == meant
+
+
 def test_a_retained_command_is_refused_and_its_sender_can_tell():
     request = read('{"value": 2, "id": 7, "by": "ann"}', retained=True)
     assert (request.command, request.id, request.by) == (None, 7, "ann")

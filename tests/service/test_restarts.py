@@ -12,6 +12,7 @@ from tests.service.bench import (
     SETTING,
     alarms,
     journal,
+    lengthen_watchdogs,
     running,
     scans,
     setting,
@@ -65,8 +66,9 @@ def test_settings_modes_and_totals_outlive_a_kill_and_no_old_command_runs_again(
     since = len(client.messages)
     rig.service.kill()
     client.expect("online", lambda online: online is False, since)
-    offline = rig.ctl("status")
-    assert (offline.returncode, "is offline" in offline.stderr) == (1, True)
+    for words in (["status"], ["mode", pump, "auto"]):
+        offline = rig.ctl(*words)
+        assert (offline.returncode, "is offline" in offline.stderr) == (1, True)
     rig.start_service()
 
     assert "retained" in client.expect("reply", since=since)["error"]
@@ -76,19 +78,17 @@ def test_settings_modes_and_totals_outlive_a_kill_and_no_old_command_runs_again(
     assert all(after >= before > 0 for before, after in zip(totals(state), totals(first), strict=True))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
-def test_running_pumps_are_adopted_without_a_stop_or_a_bump(rig, ending):
+def test_running_pumps_are_adopted_without_a_stop_or_a_bump(rig):
     # A loaded machine may restart slower than a drive's usual watchdog; benchmarks.kills keeps that.
-    drives = [pump["drive"] for pump in rig.document["pumps"].values()]
-    for drive in drives:
-        rig.change({"buses": {drive["bus"]: {"devices": {drive["unit"]: {"watchdog": "60 s"}}}}})
+    lengthen_watchdogs(rig, 30)
     rig.start_broker()
     plant, client = WatchedPlant(rig), rig.connect()
     rig.start_service()
     before = client.state(lambda state: settled(state, 0.005), timeout=120)
     stops = plant.stops
-    rig.service.end(ending)
-    assert restart(rig, plant, watch_for=1.0).speed_change < 0.02
+    for ending in (signal.SIGKILL, signal.SIGTERM):
+        rig.service.end(ending)
+        assert restart(rig, plant, watch_for=1.0).speed_change < 0.02
     after = client.state(running)
     assert (running(after).keys(), totals(after)[0]) == (running(before).keys(), totals(before)[0])
     assert plant.stops == stops

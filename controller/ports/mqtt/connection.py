@@ -91,14 +91,19 @@ class Connection(aiomqtt.Client):
         task = asyncio.create_task(work)
         try:
             await asyncio.wait((task, self._disconnected), return_when=asyncio.FIRST_COMPLETED)
-            if not task.done():
+            if task.done():
+                return task.result()
+            cause = self._disconnected.exception()
+            if cause is None or isinstance(cause, OSError):
                 raise aiomqtt.MqttError("disconnected")
-            return task.result()
+            raise cause
         finally:
             task.cancel()
 
     async def listen(self, *topics: str) -> None:
-        granted = await self.subscribe([(topic, 1) for topic in topics])
+        # In a clean session QoS 1 would add nothing to TCP, but in a flood the broker would hold messages
+        # back for their acknowledgements, and drop the newest once its queue was full.
+        granted = await self.subscribe([(topic, 0) for topic in topics])
         for topic, code in zip(topics, granted, strict=False):
             if getattr(code, "is_failure", False):
                 raise BrokerError(f"the broker does not let this account subscribe to {topic}")
@@ -155,7 +160,7 @@ def _explain(error: aiomqtt.MqttError, mqtt: Mqtt, connected: bool) -> str:
             return f"{broker} refused the login: not authorised without a user name and password"
         return f"{broker} refused the login of {mqtt.username!r}: wrong user name or password"
     if connected:
-        return f"{broker} {'stopped answering' if 'timed out' in str(error) else 'closed the connection'}"
+        return f"{broker} closed the connection or stopped answering"
     if "CERTIFICATE_VERIFY_FAILED" in str(error):
         return f"the certificate of {broker} is not trusted; check the authority and the host name: {error}"
     if str(error) == _HUNG_UP:

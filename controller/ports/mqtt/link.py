@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Callable
 
 import aiomqtt
@@ -78,4 +79,7 @@ class Link:
         await self._publish(connection, Letter(topics.ONLINE, b"false", retain=True))
 
     async def _publish(self, connection: Connection, letter: Letter) -> None:
-        await connection.publish(self._prefix + letter.topic, letter.payload, letter.qos, letter.retain)
+        # In a flood the acknowledgement queues behind the commands, and giving up would lose them, `off` and
+        # all. A broker that is really gone is found by the keep-alive.
+        topic = self._prefix + letter.topic
+        await connection.publish(topic, letter.payload, letter.qos, letter.retain, timeout=math.inf)

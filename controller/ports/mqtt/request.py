@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from controller.core.commands import Action, Command
+from controller.core.orders import LONGEST_HAND
 from controller.ports.mqtt.topics import TARGETS, command
 from controller.ports.state import Json, timestamp
 from controller.station.errors import did_you_mean
@@ -48,8 +49,10 @@ def read_request(topic: str, payload: bytes, retained: bool, now: float) -> Requ
         action, target = _address(topic)
         for key in fields.keys() - _KEYS:
             raise ValueError(f"unknown key {key[:40]!r}{did_you_mean(key, _KEYS)}")
-        _check_expiry(fields.get("expires"), now)
+        left = _time_left(fields.get("expires"), now)
         value = "" if action in ("reset", "ack") else _value(fields)
+        if action == "mode" and left is not None:
+            value = _lapsing(value, left)
     except ValueError as error:
         return Request(topic[:MAX_TOPIC], identifier, by, error=str(error))
     return Request(topic, identifier, by, Command(action, target, value, by))
@@ -126,11 +129,21 @@ def _value(fields: Json) -> str:
     return " ".join(" ".join(words).split())
 
 
-def _check_expiry(given: Any, now: float) -> None:
-    if given is not None and (expires := _moment(given)) <= now:
+def _lapsing(mode: str, seconds: float) -> str:
+    """Hand ends when its command expires, unless it says itself how long it lasts. `off` never lapses."""
+    if mode.lower() in ("", "auto", "off") or " for " in mode.lower():
+        return mode
+    return f"{mode} for {math.ceil(min(seconds, LONGEST_HAND))} s"
+
+
+def _time_left(given: Any, now: float) -> float | None:
+    if given is None:
+        return None
+    if (expires := _moment(given)) <= now:
         raise ValueError(
             f"the command expired at {timestamp(expires)}; it is {timestamp(now)} at the station"
         )
+    return expires - now
 
 
 def _moment(given: Any) -> float:
