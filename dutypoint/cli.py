@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when it runs, so that `run` stays small."""
 
+import io
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -31,6 +32,8 @@ def usage() -> str:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a gateway's locale may be plain ASCII
     name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if name in ("-h", "--help", "--version"):
         print(f"dutypoint {version('dutypoint')}" if name == "--version" else usage())

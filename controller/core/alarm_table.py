@@ -25,9 +25,10 @@ class AlarmRow:
     follows: tuple[str, ...] = ()
 
 
-_NO_PUMPING = ("bus-lost", "power-lost", "no-pumps", "low-level", "low-suction", "over-pressure")
+_COMMON_CAUSE = ("bus-lost", "power-lost", "suction-lost", "low-level", "low-suction")
+_NO_PUMPING = (*_COMMON_CAUSE, "no-pumps", "over-pressure")
 _STRAINED = (*_NO_PUMPING, "limits-overridden", "burst-main", "low-pressure", "high-level")
-_LOCKED = ("locked-out", "power-lost", "low-level", "low-suction")
+_LOCKED = ("locked-out", *_COMMON_CAUSE[1:])
 
 ALARMS: dict[str, AlarmRow] = {
     # The station
@@ -74,7 +75,12 @@ ALARMS: dict[str, AlarmRow] = {
     "no-pumps": AlarmRow(
         "urgent", 10, "No pump is available",
         "Put a pump in auto, or mend and reset one.",
-        follows=("bus-lost", "power-lost"),
+        follows=_COMMON_CAUSE,
+    ),
+    "suction-lost": AlarmRow(
+        "urgent", 0, "Several pumps have run dry",
+        "Look for what they share: the source, a suction valve or a screen. Then reset any that locked out.",
+        latching=True, clear_delay=300, follows=("low-level", "low-suction"),
     ),
     "power-lost": AlarmRow(
         "urgent", 1, "Every drive has tripped or gone silent at once",
@@ -84,7 +90,7 @@ ALARMS: dict[str, AlarmRow] = {
     "limits-overridden": AlarmRow(
         "high", 0, "Pumps are being run past their limits to keep water moving",
         "Bring more pumps into service. Inspect the ones that ran outside their limits afterwards.",
-        clear_delay=120,
+        clear_delay=120, follows=(*_COMMON_CAUSE, "burst-main"),
     ),
     "burst-main": AlarmRow(
         "urgent", 60, "Flow is far above what the main should take",
@@ -92,7 +98,7 @@ ALARMS: dict[str, AlarmRow] = {
         latching=True, clear_delay=60,
     ),
     "check-valve-leak": AlarmRow(
-        "medium", 180, "Water is running back through the station",
+        "medium", 120, "Water is running back through the station",
         "Feel or listen for an idle pump that turns backwards, and service its check valve. Check the bypass.",
         clear_delay=600, latching=True,
     ),
@@ -130,7 +136,7 @@ ALARMS: dict[str, AlarmRow] = {
     "locked-out": AlarmRow(
         "high", 0, "{} is locked out after repeated faults",
         "Mend the cause, then reset it. It will not run until then.",
-        latching=True, clear_delay=0,
+        latching=True, clear_delay=0, follows=("suction-lost",),
     ),
     "local-mode": AlarmRow(
         "medium", 5, "{} is in local control",
@@ -142,8 +148,8 @@ ALARMS: dict[str, AlarmRow] = {
         follows=("bus-lost", "power-lost"),
     ),
     "low-output": AlarmRow(
-        "medium", 90, "{} suddenly delivers much less than its curve",
-        "Likely a clog, a part-closed valve, or cavitation from a blocked suction. Others are used first.",
+        "medium", 90, "{} has suddenly left its curve",
+        "Likely a clog, a part-closed valve, cavitation from a blocked suction, or a burst near the station.",
         latching=True, clear_delay=60, follows=("dry-run", "dead-head", "cavitation", "locked-out"),
     ),
     "pump-worn": AlarmRow(
@@ -181,6 +187,11 @@ ALARMS: dict[str, AlarmRow] = {
         "medium", 60, "Sensor {} disagrees with its twin",
         "Check both against a dipstick or a test gauge. The one named under `control`, or listed first, is used.",
         clear_delay=60,
+    ),
+    "readings-disagree": AlarmRow(
+        "medium", 300, "The gauge and the meter show more than the pumps can give",
+        "One of them reads high, or the drives' speed scale is wrong. Check each against a test instrument.",
+        clear_delay=300, follows=("burst-main", "sensor-failed"),
     ),
     # The gateway
     "storage-failed": AlarmRow(

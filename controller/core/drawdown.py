@@ -29,32 +29,30 @@ class DrawdownTest:
             return None
         self._age += dt
         self._recent_load += (basin.load - self._recent_load) * dt / (basin.response + dt)
-        if self._age >= self._settling and abs(basin.load - self._recent_load) > self._unsteady:
-            self._idle_load = self._run = None
-            self._window = Window(process) if self._window.units == tuple(process.running) else self._window
-            if self._window.units == tuple(process.running):
-                return None
+        calm = self._age >= self._settling and abs(basin.load - self._recent_load) < self._unsteady
         if tuple(process.running) != self._window.units:
             if self._window.units and process.running:
                 self._idle_load = self._run = None
-            self._age, self._window = 0.0, Window(process)
+            self._age, self._window, calm = 0.0, Window(process), False
         if not process.running:
-            return self._at_rest()
+            return self._at_rest(calm)
         if not self._window.extend(process, dt):
             self._window = Window(process)
-        elif self._window.length >= basin.response and self._age >= self._settling:
+        elif not calm:
+            self._run = None
+        elif self._window.length >= basin.response:
             self._run, self._window = (self._window.sample(), basin.load), Window(process)
             idle_load, self._idle_load = self._idle_load, None
             if idle_load is not None and self._age < 2 * self._settling:
                 return self._measure(*self._run, idle_load)
         return None
 
-    def _at_rest(self) -> tuple[Sample, float] | None:
-        if self._age < self._settling:
+    def _at_rest(self, calm: bool) -> tuple[Sample, float] | None:
+        if not calm:
             self._idle_load = None
             return None
         run, self._run, self._idle_load = self._run, None, self._basin.load
-        return self._measure(*run, self._basin.load) if run else None
+        return self._measure(*run, self._basin.load) if run and self._age < 2 * self._settling else None
 
     def _measure(self, sample: Sample, running_load: float, idle_load: float) -> tuple[Sample, float] | None:
         if sample.flow <= 0:

@@ -62,6 +62,8 @@ class Process:
         self.flow = 0.0  # into the main
         self.load = 0.0  # the same, smoothed; kept by the regulator
         self.pumped = 0.0
+        self.unseen = 0.0  # of that, from pumps that have gone silent but may still run
+        self.backflow = 0.0
         self.rise = 0.0  # of the header head, each second
         self.capacitance = 0.0
         self.bypass = 0.0  # how far open
@@ -86,6 +88,9 @@ class Process:
             self.update(1e3, integrate=False)
             self.rise, self.load = 0.0, self.flow
             self.review(1e3, steady=True, learn=False)
+        # Pumps caught speeding up say nothing about their curves.
+        if abs(self.bias) > 0.15 * self.lift:
+            self.bias = 0.0
         for basin in basins:
             basin.begin(self.flow)
 
@@ -115,7 +120,7 @@ class Process:
             self.pumped = flow + aside
             if head is None:
                 self._head_from_flow()
-        self.flow = flow if flow > 0 else 0.0
+        self.flow, self.backflow = (flow, 0.0) if flow > 0 else (0.0, -flow)
         if self.tank:
             self.tank.update(dt if integrate else 0.0, self.flow)
             self.outlet_head = self.layout.outlet_head(self.tank.level)
@@ -129,9 +134,10 @@ class Process:
         surge, self._last_flow = self._inertance * (self.flow - self._last_flow) / dt, self.flow
         self._surge += (surge - self._surge) * dt / (4 + dt)
         turning = self.turning()
-        if self.metered and turning and self.pumped > 0:
-            promised = balance(turning, self._series, self.pumped)
-            if steady and (self.gauged or not self._customers):
+        self._find_unseen(turning, dt)
+        if self.metered and turning and self.pumped > self.unseen:
+            promised = balance(turning, self._series, self.pumped - self.unseen)
+            if steady and not self.unseen and (self.gauged or not self._customers):
                 self.bias += (self._miss(promised) - self.bias) * dt / (dt + self._settling(turning[0]))
                 if self.gauged and self.meter.still:
                     expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
@@ -156,6 +162,19 @@ class Process:
 
     def turning(self) -> list[Unit]:
         return [unit for unit in self.running if unit.speed > _TURNING]
+
+    def _find_unseen(self, turning: list[Unit], dt: float) -> None:
+        """Whether a silent drive runs on is up to its watchdog. The meter shows what ours do not explain."""
+        silent = [unit for unit in self.units if unit.unseen_speed]
+        if not (silent and self.metered) or self._series:
+            self.unseen = 0.0
+            return
+        lift = self.lift + self.bias
+        most = sum(unit.model.flow_at(lift, unit.unseen_speed) for unit in silent)
+        spare = self.pumped - sum(unit.model.flow_at(lift, unit.speed) for unit in turning)
+        self.unseen += (min(max(spare, 0.0), 1.15 * most) - self.unseen) * dt / (4 + dt)
+        if self.unseen < 0.05 * most:
+            self.unseen = 0.0
 
     def _miss(self, promised: float) -> float:
         """Where pipes set the flow, errors in the system curve count too."""

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 from controller.core.alarms import Annunciator
 from controller.core.commands import Command, Memory, Outcome
-from controller.core.diagnosis import Diagnosis
+from controller.core.diagnosis import check_limits, report_standing
 from controller.core.dispatch import Dispatcher
 from controller.core.drawdown import DrawdownTest
 from controller.core.instruments import Instruments, stale_after
 from controller.core.ledger import Ledger
 from controller.core.orders import Orders
+from controller.core.performance import Performance
 from controller.core.process import Process
 from controller.core.protection import Protection
 from controller.core.rating import Grade
@@ -44,7 +45,7 @@ class Controller:
         self._process = process = Process(layout, self._instruments, self._units)
         self._orders = Orders(station, self._units, self._alarms, self._events)
         self._protection = Protection(process, self._instruments, self._alarms)
-        self._diagnosis = Diagnosis(process, self._alarms)
+        self._performance = Performance(process, self._alarms)
         self._dispatcher = None if observe else Dispatcher(layout, process)
         self._stager = Stager(layout, self._units, self._dispatcher)
         self._regulator = regulator = regulator_for(
@@ -108,11 +109,8 @@ class Controller:
         return self._recall.save(self._now)
 
     def _may_begin(self, now: float) -> bool:
-        """Nothing is decided until every device has had its chance to answer."""
-        heard = all(u.linked for u in self._units) and all(
-            c.time > -math.inf for c in self._instruments.channels
-        )
-        return heard or now >= stale_after(self._period)
+        """A drive that answers must be taken over before its watchdog runs out; the rest join when they can."""
+        return any(unit.linked for unit in self._units) or now >= stale_after(self._period)
 
     def _control(self, now: float, dt: float, inputs: Inputs, stirred: bool) -> None:
         regulator, stager, dispatcher = self._regulator, self._stager, self._dispatcher
@@ -159,7 +157,7 @@ class Controller:
             self._regulator.unmanaged = [
                 u for u in process.running if not u.available and (u.command.run or not u.remote or u.runaway)
             ]
-        self._diagnosis.report_standing(now)
+        report_standing(self._units, self._alarms, now)
 
     def _follow_modes(self, now: float) -> None:
         """Hand and off. Hand keeps every protective stop, the rest time and the limit on pumps running."""
@@ -196,7 +194,7 @@ class Controller:
 
     def _review(self, now: float, inputs: Inputs) -> None:
         dt, self._reviewed_at = min(max(now - self._reviewed_at, 1e-3), 2 * _REVIEW_PERIOD + self._longest_step), now
-        process, dispatcher, diagnosis = self._process, self._dispatcher, self._diagnosis
+        process, dispatcher, performance = self._process, self._dispatcher, self._performance
         steady = dispatcher is None or (
             not dispatcher.changing and (dispatcher.settled or not dispatcher.shares)
         )
@@ -205,18 +203,21 @@ class Controller:
         self._ledger.count(dt)
         self._instruments.supervise(self._alarms)
         self._protection.supervise(inputs)
-        diagnosis.examine(now, steady)
+        in_stride = [unit for unit in process.running if unit.fault is None and unit.in_stride(now)]
+        performance.examine(in_stride, now, dt, steady)
+        for unit in in_stride:
+            performance.stirred |= check_limits(unit, process, self._alarms)
         self._regulator.review(now, dt)
         if self.station.bypass:
             self._move_bypass(dt)
         self._watch_override(now)
 
-        remodelled = self._wear.watch(now, dt, steady and diagnosis.sound)
+        remodelled = self._wear.watch(now, dt, steady and performance.sound)
         if self._drawdown and (test := self._drawdown.watch(dt)):
-            diagnosis.take_drawdown(list(test[0].units), test[1], now)
+            performance.take_drawdown(test[0].units, test[1], now)
             remodelled |= 0.8 < test[1] < 1.3 and self._wear.learn(test[0], now)
-        if remodelled or diagnosis.remodelled or any(unit.mode == "hand" for unit in self._units):
-            diagnosis.remodelled = False
+        if remodelled or performance.stirred or any(unit.mode == "hand" for unit in self._units):
+            performance.stirred = False
             self._take_stock(now)
         if now - self._minute >= 20:
             self._minute = now

@@ -17,7 +17,7 @@ _RUNNING_MARGIN, _JOINING_MARGIN = 0.008, 0.025
 _PATIENCE = {Grade.OUTSIDE_POR: 30.0, Grade.OFF_SETPOINT: 15.0, Grade.PAST_LIMIT: 8.0, Grade.SHORT: 2.0}
 _CHANGE_COST = 10.0  # seconds of the station's power that a saving must first have been worth
 _LEAST_SAVING = 0.004
-_DWELL = 120.0
+_DWELL = 60.0
 _WORK_PER_SCAN = 250
 _RELIEF = (1.08, 1.25)
 _START_COST = 0.008  # share of the power by which a lineup of all new pumps must beat one of none
@@ -97,7 +97,7 @@ class Stager:
 
     def dwell_left(self, now: float) -> float:
         """A new lineup is left alone for a while, and for less when it is in trouble."""
-        dwell = _DWELL if self.plan and self.plan.grade <= Grade.OUTSIDE_POR else _DWELL / 6
+        dwell = _DWELL if self.plan and self.plan.grade <= Grade.OUTSIDE_POR else _DWELL / 4
         return max(self._changed_at + dwell - now, 0.0)
 
     def stuck(self, now: float) -> bool:
@@ -188,8 +188,9 @@ class Stager:
         # Each recent change makes the next less welcome, so that a load on a boundary cannot cause hunting.
         wariness = min(1 + sum(now - at < 3600 for at in self._changes) ** 2 / 4, 6)
         if plan.grade < present.grade:
-            elective = present.grade is Grade.OUTSIDE_POR
-            return present.why, _PATIENCE[present.grade] * (wariness if elective else 1)
+            if present.grade is not Grade.OUTSIDE_POR:
+                return present.why, _PATIENCE[present.grade]
+            return present.why, _PATIENCE[present.grade] * wariness / (1 + present.miss / 0.02)
         saving = 1 - plan.cost / present.cost if 0 < present.cost < math.inf else float(plan.cost < math.inf)
         if plan.grade > present.grade or saving < _LEAST_SAVING:
             return None

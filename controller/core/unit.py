@@ -40,6 +40,7 @@ class Unit:
         self.linked = self.running = self.faulted = False
         self.remote = True
         self.speed = 0.0
+        self.unseen_speed = 0.0  # what it was running at when it went silent
         self.power: float | None = None
         self.fault_code: int | None = None
 
@@ -183,9 +184,11 @@ class Unit:
             self.lost_at = now
         self.linked = linked
         if not linked:
+            self.unseen_speed = self.unseen_speed or (self.speed if self.running else 0.0)
             self.running, self.power, self.in_command = False, None, False
             self.command.run = self.command.reset = False
             return
+        self.unseen_speed = 0.0
         if drive.running and not self.running and not found:
             self.starts, self.started_at = self.starts + 1, now
             self.recent_starts.append(now)
@@ -197,6 +200,9 @@ class Unit:
         self.fault_code = drive.fault_code if drive.faulted else None
         if not drive.running:
             self.speed, self.power, self.flow, self.runaway = 0.0, None, 0.0, False
+            if self.derating < 1 or self.ceiling < self.filed.max_speed:
+                self.derating, self.ceiling = 1.0, self.filed.max_speed
+                self.remodel()
         if drive.faulted:
             self.fail("pump-trip", now, "it has tripped")
             if found:

@@ -56,7 +56,7 @@ class HeadControl(Common):
 class PressureControl(HeadControl):
     mode: Literal["pressure"]
     monitors: list[Monitor] = Field(min_length=1, description="The one furthest below its setpoint governs.")
-    fill_time: Positive[Duration] = Field(120.0, description="Time to bring a filled main up to pressure.")
+    fill_time: Positive[Duration] = Field(30.0, description="Time to bring a filled main up to pressure.")
 
 
 class DifferentialPressureControl(HeadControl):

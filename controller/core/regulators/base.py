@@ -92,10 +92,10 @@ class PipeRegulator(Regulator):
     def ask(self, flow: float, lasting_flow: float) -> None:
         """Asks for a flow from the station, less what pumps outside its control are giving."""
         duty, process = self.duty, self.process
-        if self.unmanaged or self._others_flow:
-            self._others_flow = 0.0 if self.layout.series else sum(unit.flow for unit in self.unmanaged)
+        if self.unmanaged or self._others_flow or process.unseen:
+            self._others_flow = 0.0 if self.layout.series else process.unseen + sum(u.flow for u in self.unmanaged)
             enough = flow - self._others_flow < (0.1 if self.stager.lineup else 0.3) * self.smallest_flow
-            if self.unmanaged and enough and not duty.critical:
+            if self._others_flow and enough and not duty.critical:
                 duty.wanted, duty.why = False, "pumps in hand or local carry the load"
         least = 0.02 * self.smallest_flow
         duty.flow = duty.steady_flow = max(flow - self._others_flow, least)

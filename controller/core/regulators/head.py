@@ -6,9 +6,11 @@ vessel right within the response time, and a trim on the lift for whatever the c
 
 from dataclasses import dataclass
 
+from controller.core.burst import BurstWatch
 from controller.core.process import RemoteGauge
 from controller.core.rating import Grade
 from controller.core.regulators.base import Regulator, Surroundings
+from controller.core.regulators.filling import Filling
 from controller.core.regulators.low_demand import LowDemand
 from controller.core.status import Controlled, NextAction
 from controller.station.control import DifferentialPressureControl, PressureControl
@@ -16,7 +18,6 @@ from controller.station.monitors import PressureMonitor, pressure_monitors
 from controller.station.units import Dimension
 
 _MOST_COMPENSATED = 1.25  # of design flow: a burst must not drive the pressure up without end
-_BURST = 1.35
 _STARVED = 20.0  # seconds at full speed and short of pressure, after which the curves are disbelieved
 _STEADY = 25.0  # seconds of smoothing for choosing pumps
 
@@ -51,8 +52,9 @@ class HeadRegulator(Regulator):
         )
         self._proportional = tuning.proportional or 0.0
 
-        self.trim = self.error = self.target = 0.0
-        self._fill_head: float | None = None
+        self.trim = self.error = self.target = self._flow = self._lift = 0.0
+        self._filling = Filling(self.process, control.fill_time) if isinstance(control, PressureControl) else None
+        self._burst = BurstWatch(control.design_flow)
         self._starved_for = 0.0
 
     @property
@@ -60,40 +62,42 @@ class HeadRegulator(Regulator):
         return self.settings[self._governing.setting] / self._weight
 
     def begin(self) -> None:
-        process, duty = self.process, self.duty
-        process.load = duty.steady_flow = process.flow
+        process = self.process
+        process.load = self._flow = process.flow
         self.target = self._target(process.load)
         self.trim, self.error = process.bias, 0.0
-        duty.steady_lift = self.target - process.suction_head + self.trim
+        self._lift = self.target - process.suction_head + self.trim
         self._low_demand.begin()
 
     def update(self, now: float, dt: float) -> None:
         process, duty = self.process, self.duty
         # Demand that has fallen for want of pressure will be back with the pressure.
         lag = 20 * self._filter if duty.critical and process.flow < process.load else self._filter
+        if (duty.critical or not process.running) and process.flow > 1.2 * process.load:
+            lag = self._filter / 8
         load = process.load = process.load + (process.flow - process.load) * dt / (lag + dt)
         target = self.target = self._target(load)
-        if self._fill_head is not None:
-            target = self._fill(target, dt)
+        filling = self._filling if self._filling and self._filling.active else None
+        if filling:
+            target = filling.limit(target, dt)
         error = target - process.header_head if process.gauged else 0.0
         self.error += (error - self.error) * dt / (1.0 + dt)
         lift = target - process.suction_head
         response = self._response if process.at_header else self._far_response
 
         flow = load + process.bypass * self.layout.bypass_flow(lift) if process.bypass else load
-        duty.wanted, duty.why, duty.hold = True, "there is demand", self._fill_head is not None
+        duty.wanted, duty.why, duty.hold = True, "there is demand", False
         duty.lift = lift + self.trim
-        if self.unmanaged:
+        if self.unmanaged or process.unseen:
             flow = self._less_unmanaged(flow)
-        smoothing = dt / (dt + (3.0 if abs(flow - duty.steady_flow) > 0.1 * duty.steady_flow else _STEADY))
-        duty.steady_flow += (flow - duty.steady_flow) * smoothing
-        duty.steady_lift += (duty.lift - duty.steady_lift) * smoothing
-        duty.lasting_flow, duty.suction_head = duty.steady_flow, process.suction_head
+        self._look_ahead(flow, dt)
         flow += process.capacitance * self.error / response
         duty.flow = flow if flow > 0 else 0.0
         duty.lift += self._proportional * self.error
 
-        if self._low_demand.engaged:
+        if filling and filling.swallowing:
+            filling.pace(duty)
+        elif self._low_demand.engaged:
             self._low_demand.update(now, dt, self.target, self.trim)
         elif self._may_trim(error):
             bound = 0.15 * abs(lift) + 0.5
@@ -102,7 +106,7 @@ class HeadRegulator(Regulator):
     def review(self, now: float, dt: float) -> None:
         process, duty, alarms, working = self.process, self.duty, self.alarms, self.working_head
         surplus = self.dispatcher.surplus if self.dispatcher else 1.0
-        if surplus and process.gauged and self._starved_for < _STARVED:
+        if (surplus or self._low_demand.engaged) and process.gauged and self._starved_for < _STARVED:
             # With every pump at a limit the error says nothing about the curves, but their miss does.
             self.trim += (process.bias - self.trim) * dt / (15 + dt)
         lift = max(self.target - process.suction_head, 1.0)
@@ -110,21 +114,21 @@ class HeadRegulator(Regulator):
         duty.max_lift = self.max_head - process.suction_head + self.trim
 
         short = self.error > (0.05 if duty.critical else 0.12) * working + 0.3
-        duty.critical = short and self._fill_head is None
+        duty.critical = short
         self._starved_for = (
             self._starved_for + dt if surplus < 0 and self.error > 0.04 * working + 0.3 else 0.0
         )
-        if not process.running and self._fill_head is None and self._main_is_empty():
-            self._fill_head = process.header_head
+        if self._filling:
+            self._filling.watch()
         self._low_demand.review(now, dt, self.target)
 
         deficit = self.target - process.header_head if process.gauged else 0.0
         low = deficit > (0.12 if alarms.active("low-pressure") else 0.2) * working
-        alarms.watch("low-pressure", "", low and (self._fill_head is None or not process.running))
+        alarms.watch("low-pressure", "", low)
         off = abs(self.error) > (0.05 if alarms.active("off-setpoint") else 0.08) * working + 0.3
         expected = self._low_demand.engaged or (self.error < 0 and not self._can_modulate())
         alarms.watch("off-setpoint", "", off and not expected and self.dispatcher is not None)
-        alarms.watch("burst-main", "", process.load > _BURST * self._control.design_flow)
+        alarms.watch("burst-main", "", self._burst.sees(process.load, not low and bool(process.running), now))
 
     def controlled(self) -> Controlled:
         aim, process = self._governing, self.process
@@ -144,7 +148,7 @@ class HeadRegulator(Regulator):
         )
 
     def describe(self) -> str:
-        if self._fill_head is not None:
+        if self._filling and self._filling.active:
             return "Filling the main gently"
         aim = self._governing
         where = f" on {aim.monitor.branch}" if aim.monitor and aim.monitor.branch else ""
@@ -154,6 +158,21 @@ class HeadRegulator(Regulator):
 
     def next_action(self) -> NextAction | None:
         return self._low_demand.next_action(self.target)
+
+    def _look_ahead(self, flow: float, dt: float) -> None:
+        """Staging sees a smoothed duty while demand is steady, and a little ahead while it climbs."""
+        duty, smoothing = self.duty, dt / (dt + _STEADY)
+        self._flow += (flow - self._flow) * smoothing
+        self._lift += (duty.lift - self._lift) * smoothing
+        change, noise = flow - self._flow, 0.02 * self._flow
+        if -noise <= change <= noise:
+            duty.steady_flow, duty.steady_lift = self._flow, self._lift
+        else:
+            followed = min(2 * (1 - noise / abs(change)), 1.0)
+            ahead = min(change - noise, 0.08 * flow) if change > 0 else 0.0
+            duty.steady_flow = self._flow + followed * change + ahead
+            duty.steady_lift = self._lift + followed * (duty.lift - self._lift)
+        duty.lasting_flow, duty.suction_head = duty.steady_flow, self.process.suction_head
 
     def _may_trim(self, error: float) -> bool:
         """Only while the pumps can answer, or else until staging sees that they are too few."""
@@ -187,7 +206,7 @@ class HeadRegulator(Regulator):
             duty.lift -= sum(max(unit.model.lift(flow, unit.speed), 0.0) for unit in turning)
             needed = duty.lift > (0.02 if self.stager.lineup else 0.05) * self.working_head
         else:
-            flow -= sum(unit.model.flow_at(duty.lift, unit.speed) for unit in turning)
+            flow -= self.process.unseen + sum(unit.model.flow_at(duty.lift, unit.speed) for unit in turning)
             needed = flow > (0.1 if self.stager.lineup else 0.3) * self.smallest_flow
         if not needed and self.error < 0.05 * self.working_head:
             duty.wanted, duty.why = False, "pumps in hand or local carry the load"
@@ -195,20 +214,3 @@ class HeadRegulator(Regulator):
 
     def _can_modulate(self) -> bool:
         return any(not unit.model.fixed_speed for unit in self.stager.lineup)
-
-    def _main_is_empty(self) -> bool:
-        """The header is below the customers, so air has had the chance to come in."""
-        drained = self.process.header_head < self.layout.outlet_head() - 0.5
-        return isinstance(self._control, PressureControl) and self.process.gauged and drained
-
-    def _fill(self, target: float, dt: float) -> float:
-        """Raises the head slowly, and more slowly still while the main is swallowing water."""
-        assert self._fill_head is not None and isinstance(self._control, PressureControl)
-        process = self.process
-        if process.running:
-            swallowing = process.flow > 0.5 * self._control.design_flow
-            rate = (target - self.layout.header_elevation) / self._control.fill_time
-            self._fill_head += rate * dt * (0.3 if swallowing else 1.0)
-        head = max(self._fill_head, process.header_head - 1.0, process.suction_head + 1.0)
-        self._fill_head = None if head >= target or not process.gauged else head
-        return min(head, target)
