@@ -14,7 +14,8 @@ const MARKS = {
 export const unshelved = (live) => live.alarms.filter((alarm) => alarm.shelved_for === null);
 
 /** The priority of the worst alarm about a pump or a sensor, if there is one. */
-export const priorityOf = (live, subject) => unshelved(live).find((alarm) => alarm.subject === subject)?.priority;
+export const priorityOf = (live, subject) =>
+  unshelved(live).find((alarm) => alarm.subject === subject)?.priority;
 
 /** For use inside a drawing. */
 export function priorityShape(priority, x = 0, y = 0) {

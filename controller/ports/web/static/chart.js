@@ -14,11 +14,12 @@ function roundTicks(low, high, most) {
   const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough);
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const ticks = [];
-  for (let i = Math.ceil(low / step - 1e-9); i * step <= high; i++) ticks.push([i * step, fixed(i * step, decimals)]);
+  for (let i = Math.ceil(low / step - 1e-9); i * step <= high; i++)
+    ticks.push([i * step, fixed(i * step, decimals)]);
   return ticks;
 }
 
-/** A range in SI, with ticks that are round in the station's units. A tick is its share of the way, and its label. */
+/** A range in SI, with ticks that are round in the units shown. A tick is a share of the way and a label. */
 export function quantityAxis(units, dimension, range, most) {
   const shown = range.map((value) => units.convert(value, dimension));
   const share = scale(shown, [0, 1]);
@@ -78,6 +79,10 @@ export class Plot {
 
 /** A sample of a kind of line, and what it stands for. */
 export function key(kind, ...label) {
-  const sample = svg("svg", { viewBox: "0 0 18 10", "aria-hidden": true }, svg("path", { class: kind, d: "M0 5H18" }));
+  const sample = svg(
+    "svg",
+    { viewBox: "0 0 18 10", "aria-hidden": true },
+    svg("path", { class: kind, d: "M0 5H18" }),
+  );
   return html("span", { class: "key" }, sample, label);
 }

@@ -40,9 +40,17 @@ export function stationCurve(view, width) {
     plot.draw(
       "Curve of the running pumps, and the system curve",
       [plot.line(live.system_curve, "line dashed system-curve"), plot.line(together, "line pump-curve")],
-      [axisNames(plot, units), together.length > 0 && dutyPoint(plot, combinedFlow(pumps, station.series), live.lift)],
+      [
+        axisNames(plot, units),
+        together.length > 0 && dutyPoint(plot, combinedFlow(pumps, station.series), live.lift),
+      ],
     ),
-    html("p", { class: "keys" }, key("line pump-curve", "Pumps at present speed"), key("line dashed", "System")),
+    html(
+      "p",
+      { class: "keys" },
+      key("line pump-curve", "Pumps at present speed"),
+      key("line dashed", "System"),
+    ),
   ];
 }
 

@@ -12,7 +12,9 @@ export function details(view) {
 }
 
 function panel(heading, id, rows) {
-  const body = rows.length ? html("table", {}, html("tbody", {}, rows)) : html("p", { class: "quiet" }, "None yet");
+  const body = rows.length
+    ? html("table", {}, html("tbody", {}, rows))
+    : html("p", { class: "quiet" }, "None yet");
   return html("section", { class: "panel", id }, html("h2", {}, heading), body);
 }
 
@@ -26,14 +28,22 @@ function row(name, note, value, abnormal = false) {
 }
 
 function eventRows({ live }) {
-  return live.events.slice(-12).reverse().map(({ time, message }) => row(moment(time, live.time), "", message));
+  return live.events
+    .slice(-12)
+    .reverse()
+    .map(({ time, message }) => row(moment(time, live.time), "", message));
 }
 
 function sensorRows({ station, live, units }) {
   return station.sensors.map(({ name, measures }) => {
     const sensor = live.sensors[name];
     const age = sensor.quality === "stale" && sensor.age != null ? ` for ${duration(sensor.age)}` : "";
-    return row(name, measures.replaceAll("_", " "), reading(sensor, measures, units) + age, sensor.quality !== "good");
+    return row(
+      name,
+      measures.replaceAll("_", " "),
+      reading(sensor, measures, units) + age,
+      sensor.quality !== "good",
+    );
   });
 }
 
@@ -55,7 +65,13 @@ function linkRows({ live }) {
 function serviceRows({ live: { scan, broker, store } }) {
   return [
     row("Scan", `every ${scan.period} s, ${scan.late} late`, `takes ${milliseconds(scan.duration)}`),
-    broker && row("MQTT broker", "", broker.connected ? "connected" : broker.error || "not connected", !broker.connected),
+    broker &&
+      row(
+        "MQTT broker",
+        "",
+        broker.connected ? "connected" : broker.error || "not connected",
+        !broker.connected,
+      ),
     row("Stored state", "", store.error ?? "saved", store.error !== null),
   ];
 }

@@ -37,7 +37,10 @@ export class Units {
 export function fixed(number, decimals) {
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
   const text = number.toLocaleString("en-US", { ...digits, useGrouping: Math.abs(number) >= 1e4 });
-  return text.replaceAll(",", "\u202f").replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  return text
+    .replaceAll(",", "\u202f")
+    .replace(/^-(?=[0.]*$)/, "")
+    .replace("-", "−");
 }
 
 function figures(number, mostDecimals) {

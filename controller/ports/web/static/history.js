@@ -14,7 +14,11 @@ export class History {
     if (last !== undefined && now - last < this.step) return;
     const { step, columns, rows } = await get(`api/trend/${this.span}${last ? `?after=${last}` : ""}`);
     const kept = this.rows.filter(([time]) => time > now - this.span && time < (rows[0]?.[0] ?? Infinity));
-    Object.assign(this, { step, columns, rows: [...kept, ...rows.filter(([time]) => time > now - this.span)] });
+    Object.assign(this, {
+      step,
+      columns,
+      rows: [...kept, ...rows.filter(([time]) => time > now - this.span)],
+    });
   }
 
   /** Time and value pairs. */

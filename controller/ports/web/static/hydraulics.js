@@ -48,7 +48,8 @@ export class Pump {
   }
 }
 
-export const pumpsOf = ({ station, live }) => station.pumps.map((sheet) => new Pump(sheet, live.pumps[sheet.name]));
+export const pumpsOf = ({ station, live }) =>
+  station.pumps.map((sheet) => new Pump(sheet, live.pumps[sheet.name]));
 
 /** The lift that the turning pumps make together. In series their lifts add; in parallel, their flows. */
 export function combinedCurve(pumps, series) {

@@ -31,5 +31,7 @@ export function contactNotice(live, silence, refusal) {
 function verdict(live, stale) {
   if (stale) return { text: "Unknown" };
   const alarms = unshelved(live);
-  return alarms.length ? { text: count(alarms.length, "alarm"), priority: alarms[0].priority } : { text: "Normal" };
+  return alarms.length
+    ? { text: count(alarms.length, "alarm"), priority: alarms[0].priority }
+    : { text: "Normal" };
 }

@@ -36,7 +36,9 @@ export function mimic(view, width) {
     station.bypass && bypass(view, plan),
     fittings.map((item, i) => fitting(plan, item, i)),
     ends(view, plan),
-    ["source", "delivery"].map((end) => values[end].map((value, i) => readout(value, plan.readout[end](i), plan.room.end))),
+    ["source", "delivery"].map((end) =>
+      values[end].map((value, i) => readout(value, plan.readout[end](i), plan.room.end)),
+    ),
   );
 }
 
@@ -49,13 +51,23 @@ function pipework(view, plan) {
   runs.sort((a, b) => Boolean(a.flowing) - Boolean(b.flowing));
   return [
     station.delivery.kind === "loop" && pipe(plan.returnPipe, flowing),
-    runs.map((run) => pipe(run.route.map((point) => plan.place(...point)), run.flowing)),
+    runs.map((run) =>
+      pipe(
+        run.route.map((point) => plan.place(...point)),
+        run.flowing,
+      ),
+    ),
   ];
 }
 
 /** From the source to the delivery, crossing from suction to header at one place. */
 function throughRoute({ along, sides }, crossing) {
-  return [[along.source, sides.suction], [crossing, sides.suction], [crossing, sides.header], [along.end, sides.header]];
+  return [
+    [along.source, sides.suction],
+    [crossing, sides.suction],
+    [crossing, sides.header],
+    [along.end, sides.header],
+  ];
 }
 
 const delivers = (state) => state.running === true && state.flow !== 0;
@@ -74,7 +86,12 @@ function seriesRuns({ station, live }, plan) {
   const side = plan.sides.suction;
   const detours = states.map((state, i) => {
     const middle = plan.along.branch(i + station.bypass);
-    const route = [[middle - 23, side], [middle - 23, side + plan.detour], [middle + 23, side + plan.detour], [middle + 23, side]];
+    const route = [
+      [middle - 23, side],
+      [middle - 23, side + plan.detour],
+      [middle + 23, side + plan.detour],
+      [middle + 23, side],
+    ];
     return { route, flowing: flowing && !state.running };
   });
   const crossing = plan.along.branch(states.length + station.bypass - 0.42);
@@ -83,7 +100,11 @@ function seriesRuns({ station, live }, plan) {
 
 function bypassRoute(station, { along, sides }) {
   const joins = along.branch(station.series ? station.pumps.length + 0.58 : 1);
-  return [[joins, sides.header], [along.branch(0), sides.header], [along.branch(0), sides.suction]];
+  return [
+    [joins, sides.header],
+    [along.branch(0), sides.header],
+    [along.branch(0), sides.suction],
+  ];
 }
 
 function bypass({ live }, plan) {
@@ -98,7 +119,8 @@ function bypass({ live }, plan) {
 function pump({ station, live, units }, plan, name, i) {
   const state = live.pumps[name];
   const priority = priorityOf(live, name);
-  const doing = state.state === "running" && state.speed != null ? units.text(state.speed, "percentage") : state.state;
+  const doing =
+    state.state === "running" && state.speed != null ? units.text(state.speed, "percentage") : state.state;
   const duty = state.mode === "auto" ? state.role.replace("unavailable", "") : state.mode.toUpperCase();
   return at(
     plan.place(plan.along.branch(i + station.bypass), station.series ? plan.sides.suction : plan.sides.pumps),
@@ -122,7 +144,11 @@ function fitting(plan, item, i) {
   const place = plan.place(plan.along.fitting(i), plan.sides.header);
   if (item.vessel) {
     const [x, y, anchor] = plan.fittingLabel;
-    return at(place, symbols.turned(plan.degrees.vessel, symbols.vessel()), svg("text", { class: anchor, x, y }, "vessel"));
+    return at(
+      place,
+      symbols.turned(plan.degrees.vessel, symbols.vessel()),
+      svg("text", { class: anchor, x, y }, "vessel"),
+    );
   }
   const symbol = item.measures === "station_flow" ? symbols.meter(plan.degrees.header) : symbols.gauge();
   return at(place, symbol, readout(item, plan.fittingLabel, plan.room.fitting));

@@ -23,7 +23,12 @@ function across({ branches, fittings, source, delivery }, room) {
     height,
     place: (along, side) => [along, side],
     sides: { suction, header, pumps: (suction + header) / 2 },
-    along: { source: 60, branch: (i) => 170 + branchPitch * i, fitting: (i) => firstFitting + fittingPitch * i, end },
+    along: {
+      source: 60,
+      branch: (i) => 170 + branchPitch * i,
+      fitting: (i) => firstFitting + fittingPitch * i,
+      end,
+    },
     degrees: { branch: -90, header: 0, vessel: 0 },
     detour: 28,
     room: { pump: branchPitch - 42, fitting: fittingPitch - 6, end: 104 },
@@ -34,7 +39,13 @@ function across({ branches, fittings, source, delivery }, room) {
       source: (i) => [60, suction - 92 - PER_LINE * i, "middle"],
       delivery: (i) => [end, header + 58 + PER_LINE * i, "middle"],
     },
-    returnPipe: [[end, header], [end + 60, header], [end + 60, height - 6], [60, height - 6], [60, suction]],
+    returnPipe: [
+      [end, header],
+      [end + 60, header],
+      [end + 60, height - 6],
+      [60, height - 6],
+      [60, suction],
+    ],
   };
 }
 
@@ -61,6 +72,13 @@ function down({ branches, fittings, source, delivery }) {
       source: (i) => [110 + 112 * (i % 2), 40 + PER_LINE * (i >> 1), "start"],
       delivery: (i) => [232 - 108 * (i % 2), end - 6 + PER_LINE * (i >> 1), "end"],
     },
-    returnPipe: [[header, end], [334, end], [334, height - 4], [6, height - 4], [6, 60], [suction, 60]],
+    returnPipe: [
+      [header, end],
+      [334, end],
+      [334, height - 4],
+      [6, height - 4],
+      [6, 60],
+      [suction, 60],
+    ],
   };
 }

@@ -58,7 +58,13 @@ function duty({ units, live }, { sheet, state }) {
 }
 
 function row(label, value, abnormal, drawing = null) {
-  return html("p", { class: "row" }, html("span", {}, label), html("span", { class: classes(abnormal && "abnormal") }, value), drawing);
+  return html(
+    "p",
+    { class: "row" },
+    html("span", {}, label),
+    html("span", { class: classes(abnormal && "abnormal") }, value),
+    drawing,
+  );
 }
 
 function bepShare(units, { bep_share: share, region }) {
@@ -67,7 +73,12 @@ function bepShare(units, { bep_share: share, region }) {
 
 /** A bar of NPSHa, with marks at NPSHr and at what the configured margin needs. */
 function npsh(units, state) {
-  const { npsh_available: available, npsh_required: required, npsh_needed: needed, npsh_margin: margin } = state;
+  const {
+    npsh_available: available,
+    npsh_required: required,
+    npsh_needed: needed,
+    npsh_margin: margin,
+  } = state;
   if (!state.running || margin == null) return row("NPSH margin", UNKNOWN, false);
   const short = available < (needed ?? required);
   const x = scale([0, 1.1 * Math.max(available, needed, required)], [0, 100]);
@@ -84,12 +95,19 @@ function npsh(units, state) {
 }
 
 function totals(units, { totals: { run_time: time, starts, energy }, health }) {
-  const parts = [`${fixed(time / 3600, time < 36e4 ? 1 : 0)} h`, count(starts, "start"), units.text(energy, "energy")];
+  const parts = [
+    `${fixed(time / 3600, time < 36e4 ? 1 : 0)} h`,
+    count(starts, "start"),
+    units.text(energy, "energy"),
+  ];
   if (health) {
     const share = (factor) => units.text(factor, "percentage");
-    parts.push(`against new: head ${share(health.head_factor)}, efficiency ${share(health.efficiency_factor)}`);
+    parts.push(
+      `against new: head ${share(health.head_factor)}, efficiency ${share(health.efficiency_factor)}`,
+    );
     if (Math.min(health.head_factor, health.efficiency_factor) < NOTICEABLE_WEAR) {
-      parts.push(`wear costs ${units.cost(health.yearly_waste)} a year`);
+      const waste = health.yearly_waste;
+      parts.push(`wear wastes ${units.text(waste, "energy")} a year, costing ${units.cost(waste)}`);
     }
   }
   return parts.join(" · ");

@@ -17,11 +17,13 @@ export function readouts(view) {
     header.push({ label: "flow, est.", text: units.text(live.flow, "flow"), measures: "station_flow" });
   }
   if (live.load != null) {
-    (fillsTank ? delivery : source).push({ label: fillsTank ? "draw-off" : "inflow", text: units.text(live.load, "flow") });
+    (fillsTank ? delivery : source).push({
+      label: fillsTank ? "draw-off" : "inflow",
+      text: units.text(live.load, "flow"),
+    });
   }
-  const { name, value, dimension } = live.controlled;
   if (station.mode === "pressure" && !delivery.length) {
-    delivery.push({ label: name.startsWith("working") ? "pressure, est." : name, text: units.text(value, dimension) });
+    delivery.push({ label: "pressure, est.", text: units.text(live.controlled.value, "pressure") });
   }
   return { source, header, delivery };
 }
@@ -29,11 +31,11 @@ export function readouts(view) {
 function sensors({ station, live, units }, wanted) {
   return wanted
     .flatMap((kind) => station.sensors.filter(({ measures }) => measures === kind))
-    .map(({ name, measures }) => ({
-      label: name,
-      text: reading(live.sensors[name], measures, units),
-      measures,
-      bad: live.sensors[name].quality !== "good",
-      priority: priorityOf(live, name),
-    }));
+    .map(({ name, measures }) => {
+      const sensor = live.sensors[name];
+      const bad = sensor.quality !== "good";
+      // There is room for one short word; the table of sensors says how it failed.
+      const text = bad && sensor.quality !== "stale" ? "failed" : reading(sensor, measures, units);
+      return { label: name, text, measures, bad, priority: priorityOf(live, name) };
+    });
 }

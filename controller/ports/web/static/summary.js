@@ -25,7 +25,12 @@ export function heldRange({ station, live }) {
 
 function held(view) {
   const { name, value, dimension } = view.live.controlled;
-  return html("div", { class: "held" }, html("dl", {}, figure(view.units, words(name), value, dimension)), gauge(view));
+  return html(
+    "div",
+    { class: "held" },
+    html("dl", {}, figure(view.units, words(name), value, dimension)),
+    gauge(view),
+  );
 }
 
 function gauge(view) {
@@ -35,7 +40,8 @@ function gauge(view) {
   const x = scale([low, high], [6, 234]);
   const within = (amount) => x(Math.min(Math.max(amount, low), high));
   const stop = live.settings.stop_level?.value;
-  const limits = dimension === "length" ? [station.mode === "level" ? station.low_level : null, station.high_level] : [];
+  const limits =
+    dimension === "length" ? [station.mode === "level" ? station.low_level : null, station.high_level] : [];
   const tick = (amount, kind) => svg("path", { class: kind, d: `M${within(amount)} 9v16` });
   const band = stop != null && [within(stop), within(setpoint)].sort((a, b) => a - b);
   return [
@@ -71,7 +77,12 @@ function doing({ live }) {
       ? html(
           "p",
           { class: "next" },
-          html("b", {}, next.what, next.seconds != null && html("span", { class: "countdown" }, ` in ${duration(next.seconds)}`)),
+          html(
+            "b",
+            {},
+            next.what,
+            next.seconds != null && html("span", { class: "countdown" }, ` in ${duration(next.seconds)}`),
+          ),
           next.why && `: ${next.why}`,
         )
       : html("p", { class: "next quiet" }, "No change is pending"),

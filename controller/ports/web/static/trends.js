@@ -30,7 +30,9 @@ function trend(view, width, dimension, labels, leastRange) {
     const points = withGaps([...history.series(column), [live.taken, present[column]]], view);
     return { label, points, kind: i ? "line dashed" : "line trace" };
   });
-  const values = lines.flatMap(({ points }) => points.map(([, value]) => value)).filter((value) => value != null);
+  const values = lines
+    .flatMap(({ points }) => points.map(([, value]) => value))
+    .filter((value) => value != null);
   const up = quantityAxis(units, dimension, range(values, leastRange, dimension), 5.5);
   const plot = new Plot(width, HEIGHT, timeAxis(view, width), up, { left: LEFT });
   const keys = lines.map(({ label, points, kind }) =>
@@ -44,7 +46,10 @@ function trend(view, width, dimension, labels, leastRange) {
 function running(view, width) {
   const { station, history, live } = view;
   const lanes = station.pumps.length;
-  const ticks = station.pumps.map(({ name }, i) => [(lanes - i - 0.5) / lanes, shorten(name, LEFT - 5, "11px")]);
+  const ticks = station.pumps.map(({ name }, i) => [
+    (lanes - i - 0.5) / lanes,
+    shorten(name, LEFT - 5, "11px"),
+  ]);
   const height = Math.max(HEIGHT, 16 * lanes + 28);
   const plot = new Plot(width, height, timeAxis(view, width), { range: [0, lanes], ticks }, { left: LEFT });
   const marks = station.pumps.map(({ name, max_speed: fastest }, i) => {
@@ -99,7 +104,8 @@ function cursorLine(plot, view) {
 
 /** Ticks fall on round local times. */
 function timeAxis({ live, history: { span } }, width) {
-  const step = [60, 120, 300, 900, 1800, 3600, 10800, 21600, 43200].find((s) => span / s <= width / 75) ?? span;
+  const step =
+    [60, 120, 300, 900, 1800, 3600, 10800, 21600, 43200].find((s) => span / s <= width / 75) ?? span;
   const zone = 60 * new Date(live.time * 1000).getTimezoneOffset();
   const ticks = [];
   for (let ago = (live.time - zone) % step; ago < span; ago += step) {
