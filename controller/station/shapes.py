@@ -39,7 +39,8 @@ class Shape:
     @property
     def container(self) -> Any:
         """dict, list or tuple; else None."""
-        return next((o for o in map(get_origin, self.options) if o in (dict, list, tuple)), None)
+        origins: list[Any] = [get_origin(option) for option in self.options]
+        return next((origin for origin in origins if origin in (dict, list, tuple)), None)
 
     @property
     def is_pair(self) -> bool:

@@ -104,7 +104,7 @@ class YamlTree:
                 entries[text] = self._plain(value, (*key, text))
             return entries
         if not node.tag.endswith(":null"):
-            return node.value.strip() if node.style is None else node.value
+            return node.value
         if not node.value:
             self.blanks.append(key)
         return None

@@ -133,7 +133,7 @@ def _fouling(result: Calibration) -> Iterator[str]:
         fresh, fouled = median(early), median(late)
         if min(len(early), len(late)) >= LEAST_ROWS and fresh is not None and fouled is not None:
             lost = 1 - (1 + fresh) / (1 + fouled)
-            losses += [f"{name} {percent(lost)}"] if lost > _FOULING else []
+            losses += [f"{name} by {percent(lost)}"] if lost > _FOULING else []
     if losses:
         yield (
             f"Flow is lower after three hours of running than in the first hour: {', '.join(losses)}. This "

@@ -87,9 +87,19 @@ def find_signals(
             settle(Signal(sensor.measures), STATION_HEADINGS[sensor.measures], named)
         free[:] = [column for column in free if column not in named]
     for quantity, heading in STATION_HEADINGS.items():
+        fitting = [column for column in free if _measures(heading, column)]
+        if quantity == "source_level" and station.delivery.kind == "tank":
+            _refuse_unplaced_level(table, fitting, found)
         if quantity != "tank_level" or station.delivery.kind == "tank":
-            settle(Signal(quantity), heading, [column for column in free if _measures(heading, column)])
+            settle(Signal(quantity), heading, fitting)
     return found
+
+
+def _refuse_unplaced_level(table: Table, levels: list[Column], found: dict[Signal, Source]) -> None:
+    for column in levels:
+        placed = set(STATION_HEADINGS["source_level"].best.split()) & set(column.words)
+        if not placed and Signal("tank_level") not in found:
+            raise table.refusal("could be source_level or tank_level; name it in a --mapping file", column)
 
 
 def _mapped(mapping: HistoryMapping) -> Iterator[tuple[Signal, ColumnName]]:

@@ -2,6 +2,7 @@
 
 import json
 
+from controller.station.fields import Section
 from controller.station.model import Station
 from dutypoint.calibration.mapping import HistoryMapping
 from dutypoint.reference.keys import key_page
@@ -11,7 +12,11 @@ from simulator.scenario_file import ScenarioFile
 
 def generated_files() -> dict[str, str]:
     """Each file's text, by its path under docs/."""
-    schemas = {"station": Station, "scenario": ScenarioFile, "mapping": HistoryMapping}
+    schemas: dict[str, type[Section]] = {
+        "station": Station,
+        "scenario": ScenarioFile,
+        "mapping": HistoryMapping,
+    }
     return {
         "station-keys.md": key_page(Station, "Station", "[The station file](station-file.md)"),
         "scenario-keys.md": key_page(ScenarioFile, "Scenario", "[The simulator](simulator.md)"),

@@ -65,6 +65,13 @@ def test_a_mapping_names_what_the_headings_do_not(run, tmp_path):
     assert "pumps.P1.flow" not in found["columns"]
 
 
+def test_a_level_that_could_be_the_wells_or_the_tanks_must_be_named(run, tmp_path):
+    tank = "kind: tank, floor: 80 ft, area: 500 ft2, overflow: 15 ft"
+    edit(tmp_path / "station.yaml", "kind: outlet, elevation: 90 ft", tank)
+    edit(tmp_path / "log.csv", "Well level", "Level")
+    assert "could be source_level or tank_level" in run(code=2)
+
+
 def test_a_mapping_for_an_unknown_pump_is_refused_at_its_line(run, tmp_path):
     (tmp_path / "map.yaml").write_text("pumps:\n  P9: {speed: x}\n")
     assert run("--mapping", "map.yaml", code=2).startswith("map.yaml:2: pumps.P9: there is no 'P9'")

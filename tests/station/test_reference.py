@@ -7,6 +7,8 @@ import pytest
 import yaml
 from jsonschema import Draft7Validator
 
+from controller.station.load import load_station
+from controller.station.units import Dimension, unit_names
 from dutypoint.reference import generated_files
 from tests.station.files import BOOSTER, changed
 from tests.support import CONFIG, ROOT, shared
@@ -45,6 +47,15 @@ def test_stations_and_scenarios_satisfy_the_schema(folder):
 )
 def test_the_schema_marks_a_slip(change, place):
     assert complaints(changed(BOOSTER, change)) == [place]
+
+
+def test_the_guides_station_loads_and_its_units_are_the_real_ones():
+    guide = (ROOT / "docs/station-file.md").read_text(encoding="utf-8")
+    assert load_station("", re.search("```yaml\n(.*?)```", guide, re.DOTALL)[1]).name == "mill-lane"
+    kinds = re.findall(r"\| (.+) \| (.+) \|", guide.partition("| Kind | Units |")[2].partition("##")[0])
+    assert kinds
+    for kind, names in kinds:
+        assert names.split(", ") == unit_names(Dimension(kind.lower()))
 
 
 def test_defaults_are_shown_as_they_would_be_written():

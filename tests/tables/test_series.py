@@ -115,6 +115,10 @@ def test_a_column_of_hours_that_counts_up_is_a_clock(save):
     assert (profile.is_series, profile.durations) == (True, [HOUR] * 24)
 
 
+def test_a_short_record_of_even_times_is_a_series_too(save):
+    assert read_profile(save(record([6, 12, 18, 24], "time (h)"))).durations == [6 * HOUR] * 4
+
+
 def test_shares_of_more_than_the_whole_time_are_refused(save):
     with pytest.raises(InputError, match="add up to 130 %"):
         read_profile(save("flow (L/s),time (%)\n10,80\n20,50\n"))

@@ -63,13 +63,19 @@ def _duration_column(table: Table) -> Column | None:
         words = set(column.words)
         timed = words & (_DURATION_WORDS | _CLOCK_WORDS) or column.holds(Dimension.TIME)
         if timed and not words & _FLOW_WORDS:
-            numbers = [number for number in table.numbers(column) if number is not None]
-            steps = [later - earlier for earlier, later in pairwise(numbers)] or [0.0]
-            even = max(steps) < 1.01 * min(steps) and numbers[0] in (0, 1)
-            counts_up = min(steps) > 0 and (len(numbers) > 20 or even)
-            is_clock = counts_up and not column.holds(Dimension.FRACTION) and "duration" not in words
-            return None if is_clock else column
+            return None if _is_clock(table, column) else column
     return None
+
+
+def _is_clock(table: Table, column: Column) -> bool:
+    numbers = [number for number in table.numbers(column) if number is not None]
+    steps = [later - earlier for earlier, later in pairwise(numbers)] or [0.0]
+    if min(steps) <= 0 or column.holds(Dimension.FRACTION) or "duration" in column.words:
+        return False
+    even = len(numbers) > 3 and max(steps) < 1.01 * min(steps)
+    if _CLOCK_WORDS & set(column.words):
+        return even or numbers[0] == 0 or len(numbers) > 20
+    return even and (numbers[0] in (0, 1) or len(numbers) > 20)
 
 
 def _durations(table: Table, column: Column) -> list[float | None]:
