@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from controller.core.commands import Command
-from controller.core.signals import Event
+from controller.core.signals import DriveReading, Event, Inputs, Reading
 from controller.core.status import AlarmStatus, NextAction
 from controller.ports.snapshot import Entry
 from controller.ports.web.site import Site
@@ -131,6 +131,22 @@ def test_a_station_of_one_pump_is_drawn_before_it_has_started(visit):
         assert_fits(page)
 
 
+@pytest.mark.parametrize("name", ["booster", "lift-station"])
+def test_a_station_that_has_heard_from_no_device_shows_no_readings(visit, name):
+    stage = example_stage(name)
+    silence = Inputs(
+        {sensor: Reading() for sensor in stage.station.sensors},
+        {pump: DriveReading() for pump in stage.station.pumps},
+    )
+    stage.plant.inputs = silence
+    with stage.run(60) as stage:
+        page = visit(stage)
+        expect(page.locator(".verdict")).to_contain_text("alarm")
+        expect(page.locator(".held dd")).to_have_text("–")
+        expect(page.locator(".performance dd")).to_have_text(6 * ["–"])
+        assert_fits(page)
+
+
 def test_a_healthy_station_is_grey_and_says_what_it_does(visit):
     with booster_stage().run(400) as stage:
         page = visit(stage)
@@ -222,7 +238,7 @@ def test_a_lost_reading_shows_no_number(visit):
         assert_fits(page)
 
 
-def test_the_page_goes_stale_without_the_service_and_reloads_after_its_restart(visit):
+def test_the_page_goes_stale_without_the_service_and_recovers_after_its_restart(visit):
     with booster_stage().run(400) as stage:
         page = visit(stage)
         stage.close()

@@ -31,9 +31,11 @@ async function get(path) {
 
 async function refresh() {
   const live = await get("api/live");
-  if (view.live && live.started !== view.live.started) return location.reload();
-  view.station ??= await get("api/station");
-  view.units ??= new Units(view.station);
+  if (live.started !== view.live?.started) {
+    // The service has restarted, perhaps with another file. A reload could strand a wall display on an error.
+    const station = await get("api/station");
+    Object.assign(view, { station, units: new Units(station), history: new History(view.history.span) });
+  }
   const fresh = live.taken !== view.live?.taken;
   view.live = live;
   draw();

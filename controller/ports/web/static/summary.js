@@ -81,7 +81,8 @@ function doing({ live }) {
             "b",
             {},
             next.what,
-            next.seconds != null && html("span", { class: "countdown" }, ` in ${duration(next.seconds)}`),
+            next.seconds != null &&
+              html("span", { class: "countdown" }, ` in ${duration(Math.ceil(next.seconds))}`),
           ),
           next.why && `: ${next.why}`,
         )
