@@ -46,9 +46,13 @@ class Cascade(Rival):
     def choose_stage(self, now: float) -> None:
         if self._add.held(self.speed > ADD_ABOVE, now, self.add_delay):
             self.go_to(self.stage + 1, now, urgent=self._error > 0.01)
-        spare = self.stage > 1 and self.speed_needed(self.stage - 1, self.flow, self.lift()) < DROP_BELOW
-        if self._drop.held(spare and self.speed < DROP_BELOW, now, self.drop_delay):
+        if self._drop.held(self.has_spare(), now, self.drop_delay):
             self.go_to(self.stage - 1, now)
+
+    def has_spare(self) -> bool:
+        if self.stage <= 1 or self.speed >= DROP_BELOW:
+            return False
+        return self.speed_needed(self.stage - 1, self.flow, self.lift()) < DROP_BELOW
 
     def _flow(self, inputs: Inputs) -> float:
         if self._meter and (metered := reading(inputs, self._meter)) is not None:
@@ -89,14 +93,20 @@ class Guideline36(Cascade):
         self._flat_out = Timer()
 
     def choose_stage(self, now: float) -> None:
-        share = self.flow / self.layout.design_flow
-        add = self._add.held(share > self._capacity(self.stage) - self.margin, now, self.delay)
-        if self._flat_out.held(self.speed > ADD_ABOVE, now, self.add_delay) or add:
-            self.go_to(self.stage + 1, now, urgent=self._error > 0.01)
-            self._add, self._drop = Timer(), Timer()
-        spare = self.stage > 1 and share <= self._capacity(self.stage - 1) - self.margin
-        if self._drop.held(spare, now, self.delay):
-            self.go_to(self.stage - 1, now)
+        share, stage = self.flow / self.layout.design_flow, self.stage
+        # The rule is for equal pumps. A smaller one runs alone up to its capacity, as under `cascade`.
+        alone = sum(len(pumps) == 1 for pumps in self.ladder)
+        short = stage >= alone and share > self._capacity(stage) - self.margin
+        if stage > alone:
+            spare = self._drop.held(share <= self._capacity(stage - 1) - self.margin, now, self.delay)
+        else:
+            spare = self._drop.held(self.has_spare(), now, self.drop_delay)
+        flat_out = self._flat_out.held(self.speed > ADD_ABOVE, now, self.add_delay)
+        if self._add.held(short, now, self.delay) or flat_out:
+            self.go_to(stage + 1, now, urgent=self._error > 0.01)
+        elif spare:
+            self.go_to(stage - 1, now)
+        if self.stage != stage:
             self._add, self._drop = Timer(), Timer()
 
     def _capacity(self, stage: int) -> float:
