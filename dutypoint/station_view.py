@@ -79,7 +79,9 @@ def _figures(state: Json) -> list[str]:
 
 
 def _pump_table(pumps: Json) -> Table:
-    table = Table("Pump", "Mode", "State", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(
+        "Pump", "Mode", "State", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
     for heading in ("Speed", "Flow", "Power", "Of BEP", "Region"):
         table.add_column(heading, justify="right")
     for name, pump in pumps.items():

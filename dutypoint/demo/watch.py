@@ -22,7 +22,8 @@ from dutypoint.demo.stage import Stage
 from dutypoint.station_view import event_line, state_line, state_panel
 
 LINE_EVERY = 2.0  # seconds
-EVENTS_SHOWN = 5
+EVENTS_SHOWN = 8
+DIRECTIONS_HEIGHT = 6  # lines, with a command that wraps
 
 
 def directions(station: Station, file: Path, stage: Stage) -> list[str]:
@@ -62,11 +63,17 @@ async def _snapshots(service: Service) -> AsyncIterator[Snapshot]:
 
 
 async def _live_view(service: Service, console: Console) -> None:
+    def draw(snapshot: Snapshot) -> None:
+        """Events take only the lines that are left, so that the directions above stay on the screen."""
+        panel = Group("", state_panel(state_json(snapshot)))
+        room = min(console.height - DIRECTIONS_HEIGHT - len(console.render_lines(panel)), EVENTS_SHOWN)
+        lines = [event_line(event_json(entry)) for entry in snapshot.recent[-max(room, 1) :]]
+        events = [Text(line, "dim", no_wrap=True, overflow="ellipsis") for line in lines]
+        live.update(Group(panel, *events), refresh=True)
+
     with Live(console=console, auto_refresh=False) as live:
         async for snapshot in _snapshots(service):
-            events = [Text(event_line(event_json(entry)), "dim") for entry in snapshot.recent[-EVENTS_SHOWN:]]
-            view = Group("", state_panel(state_json(snapshot)), *events)
-            await asyncio.to_thread(live.update, view, refresh=True)  # Ctrl-S must not stop the pumps
+            await asyncio.to_thread(draw, snapshot)  # Ctrl-S must not stop the pumps
 
 
 async def _plain_lines(service: Service) -> None:
