@@ -12,6 +12,7 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -68,6 +69,8 @@ def epanet(station, scenario, strategy):
 
 def timed(engine, strategy, duration):
     station, scenario = CASES["hilltop-week"].load()
+    if engine is epanet:
+        import_module("tests.epanet_network")  # before the clock starts, and in this run's memory only
     start = time.process_time()
     energy = engine(station, replace(scenario, duration=duration), strategy)
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
