@@ -56,7 +56,9 @@ def epanet(station, scenario, strategy):
                 en.setlinkvalue(project, link, en.SETTING, commands[name].speed * commands[name].run)
             en.setnodevalue(project, end, en.BASEDEMAND, 1000 * scenario.load.at(step * dt))
             en.runH(project)
-            gauge.value, meter.value = layout.fluid.pressure(en.getnodevalue(project, header, en.HEAD)), 0.0
+            # EPANET has no vessel, and without its lag the rule's gains would ring.
+            pressure = layout.fluid.pressure(en.getnodevalue(project, header, en.HEAD))
+            gauge.value, meter.value = (gauge.value + pressure) / 2, 0.0
             for link, name, pump in links:
                 if commands[name].run:
                     flow = max(en.getlinkvalue(project, link, en.FLOW), 0.0) / 1000
