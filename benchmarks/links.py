@@ -18,7 +18,7 @@ from pathlib import Path
 from controller.core.signals import DriveCommand, Quality
 from controller.field.budget import bus_loads
 from controller.field.checks import load_wired_station
-from controller.station.wiring import Limits
+from controller.station.wiring import Bus, Limits
 from simulator.modbus.device import SimulatedDevice
 from tests.field import bench
 from tests.support import ROOT
@@ -119,17 +119,35 @@ def summary(seen, first, start, delays):
     }
 
 
-def print_traffic():
+async def print_traffic(seconds):
+    """The budget, and then the same station on a pty that is paced to 19200 baud, every speed changing."""
     path = ROOT.parent / "shared/stations/hilltop.yaml"
     if not path.exists():
         print("Bus traffic: skipped, ../shared/stations/hilltop.yaml is absent")
         return
-    station = load_wired_station(path)
-    (load,) = bus_loads(station, baud=19200)
-    print(f"hilltop at 19200 baud: {load.requests} requests, {load.bytes} bytes, {load.seconds:.2f} s a scan")
+    with tempfile.TemporaryDirectory() as folder, bench.pty_pair(Path(folder)) as (near, far):
+        station = load_wired_station(path).model_copy(update={"buses": {"panel": Bus(serial=near)}})
+        (load,) = bus_loads(station)
+        print(f"hilltop at 19200 baud: {load.requests} requests, {load.bytes} bytes, {load.seconds:.2f} s")
+        async with (
+            bench.plant_server(station, any_port=False, serial_ports={"panel": far}),
+            bench.scanning(station) as scans,
+        ):
+            counts, ages = [], []
+            for scan in range(int(seconds) + 4):
+                scans.outputs.drives = {
+                    name: DriveCommand(True, 0.6 + scan % 9 / 100) for name in station.pumps
+                }
+                await scans.more(1)
+                counts.append(sum(link.requests for link in scans.field.links()))
+                readings = [*scans.seen[-1].sensors.values(), *scans.seen[-1].drives.values()]
+                ages.append(time.monotonic() - min(reading.time for reading in readings))
+    rate = (counts[-1] - counts[3]) / len(counts[4:])
+    print(f"on a paced pty: {rate:.1f} requests a scan; oldest reading at a scan {max(ages[4:]):.2f} s\n")
 
 
 async def main(seconds):
+    await print_traffic(seconds)
     print("| Bus | Unit 2 | Scans with fresh values | Longest gap | Slowest command | Values | Wrong |")
     print("|---|---|---|---|---|---|---|")
     wrong = 0
@@ -143,8 +161,7 @@ async def main(seconds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=15, help="of each trial, up to 600")
+    parser.add_argument("--seconds", type=float, default=15, help="of each trial, from 2 to 600")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    print_traffic()
-    raise SystemExit(1 if asyncio.run(main(min(arguments.seconds, 600))) else 0)
+    raise SystemExit(1 if asyncio.run(main(min(max(arguments.seconds, 2), 600))) else 0)

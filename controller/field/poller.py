@@ -59,7 +59,7 @@ class Poller:
                 rest = 0.0  # some devices hang up on every client, now and then
                 continue
             for unit in self.units.values():
-                unit.lose_link(f"{self._bus.place}: {problem}")
+                unit.go_down(f"{self._bus.place}: {problem}")
             self.surveyed.set()
             rest = min(max(2 * rest, _RECONNECT_FIRST), _RECONNECT_LONGEST)
             await asyncio.sleep(rest)
@@ -88,41 +88,41 @@ class Poller:
         if reader and writer:
             # On a bus that cannot keep up, writes alone could fill it.
             starved = self._wrote_last and now - self._read_rank(reader) > self._scan
-            if starved or (writer.failures and not reader.failures):
+            if starved or (writer.failing and not reader.failing):
                 writer = None
         self._wrote_last = writer is not None
         if writer:
             await self._write(writer, now)
         elif reader:
             await self._read(reader)
-        if all(not unit.pending or unit.failures for unit in self.units.values()):
+        if all(not unit.pending or unit.failing for unit in self.units.values()):
             self.surveyed.set()
         return bool(writer or reader)
 
     def _read_rank(self, unit: Unit) -> float:
-        if unit.failures:
+        if unit.failing:
             return unit.read_due + self._scan
-        return unit.asked_at + (self._scan / 2 if unit.asked_at < unit.doubted_until else 0.0)
+        return unit.asked_at + (self._scan / 2 if unit.asked_at < unit.trust.doubted_until else 0.0)
 
     def _write_rank(self, unit: Unit) -> tuple[bool, float]:
-        return unit.failures > 0, unit.write_due
+        return unit.failing, unit.write_due
 
     def _write_due(self, unit: Unit, now: float) -> float:
         return unit.write_due if now < self._writes_lapse else math.inf
 
     def _has_room(self, unit: Unit, now: float) -> bool:
         """A failing unit is not tried just before a cycle, unless it has waited a whole scan for room."""
-        if not unit.failures or now + self._least_wait(unit) <= self._next_cycle:
+        if not unit.failing or now + self._least_wait(unit) <= self._next_cycle:
             return True
         return now - min(unit.read_due, self._write_due(unit, now)) > self._scan
 
     def _least_wait(self, unit: Unit) -> float:
-        return min(max(2 * unit.usual_wait, self._scan / 4 if unit.failures else 0.05), self._timeout)
+        return min(max(2 * unit.trust.usual_wait, self._scan / 4 if unit.failing else 0.05), self._timeout)
 
     def _next_due(self, now: float, besides: Unit | None = None) -> float:
         """With `besides`: when another unit that is not failing needs the bus."""
         if besides:
-            units = [unit for unit in self.units.values() if unit is not besides and not unit.failures]
+            units = [unit for unit in self.units.values() if unit is not besides and not unit.failing]
             if not units:
                 return math.inf
         else:
@@ -131,7 +131,7 @@ class Poller:
 
     async def _read(self, unit: Unit) -> None:
         exchange = await self._ask(unit, messages.read_request(unit.pending[0]))
-        now, punctual = time.monotonic(), not unit.failures and unit.asked_at == self._cycle_began
+        now, punctual = time.monotonic(), not unit.failing and unit.asked_at == self._cycle_began
         unit.finish_read(exchange, now)
         if punctual and not unit.pending:
             self._cycle_time = max(self._cycle_time, now - self._cycle_began)
@@ -148,7 +148,7 @@ class Poller:
         start = exchange.sent + exchange.wire_time
         while link.is_open and not exchange.over:
             now, deadline = time.monotonic(), start + self._timeout
-            if now < unit.doubted_until:
+            if now < unit.trust.doubted_until:
                 deadline = min(deadline, max(start + self._least_wait(unit), self._next_due(now, unit)))
             if now >= deadline:
                 break

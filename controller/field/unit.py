@@ -1,10 +1,4 @@
-"""One device on a bus: what it is to be asked next, and how far it is trusted.
-
-Without transaction ids a late reply looks like the answer to the next request. So after a failure the
-unit is out of step: its next answer is only a roll call and is thrown away, and it is then left quiet for
-as long as that answer can have been under way. If the answer was an old one, the true one shows in that
-time, and the unit stays out of step.
-"""
+"""One device on a bus: what it is to be asked next, and what comes of each exchange."""
 
 import logging
 import math
@@ -16,13 +10,9 @@ from controller.field.link import Exchange
 from controller.field.outputs import Output
 from controller.field.panel import Device
 from controller.field.registers import Block, Write, plan_reads
+from controller.field.trust import Trust
 
 log = logging.getLogger("dutypoint.field")
-
-_LONGEST_REST = 4.0
-_PROBATION = 30.0  # after a failure, others do not wait long for this unit
-_LONGEST_QUIET = 3.0
-_LONGEST_QUIET_IF_LATE = 20.0  # for a unit that has been heard answering late
 
 
 @dataclass(slots=True)
@@ -50,21 +40,17 @@ class Unit:
         self.outputs = device.outputs
         self.health = LinkHealth(device.bus, device.unit)
         self.multiple_only = device.limits.writes == "multiple"
-        self.failures = 0  # in a row
-        self.doubted_until = -math.inf
-        self.usual_wait = 0.0  # the slowest of its recent replies
+        self.trust = Trust(timeout)
         self.asked_at = -math.inf  # when the reads in `pending` fell due
         self.pending: deque[Block] = deque()
         self._blocks = plan_reads(device.taps, device.limits)
         self._pause = device.limits.pause
-        self._timeout = timeout
         self._no_reads_until = self._no_writes_until = -math.inf
-        self._tagged = False  # its replies bear transaction ids
-        self._in_step = True
-        self._heard_late = False
-        self._unanswered: deque[float] = deque(maxlen=32)  # when each such request was sent
-        self._rest = 0.0
         self._refusals: dict[tuple[str, str, int], str] = {}
+
+    @property
+    def failing(self) -> bool:
+        return self.trust.failures > 0
 
     @property
     def read_due(self) -> float:
@@ -82,12 +68,11 @@ class Unit:
             self._skip_unwanted()
 
     def finish_read(self, exchange: Exchange, now: float) -> None:
-        oldest = self._unanswered[0] if self._unanswered else exchange.sent
         reply = self._judge(exchange, now)
         if reply is None:
             self.pending.rotate(-1)  # one block that it never answers must not hide the others
-        elif not self._in_step:
-            self._begin_quiet(now - oldest, now)
+        elif not self.trust.in_step:
+            self._no_reads_until = now + max(self.trust.answer_roll_call(), self._pause)
         else:
             self._recover()
             self._accept(self.pending.popleft(), reply, now)
@@ -112,82 +97,47 @@ class Unit:
             output.retry_at(now + output.heartbeat / 2)
 
     def hear_stray(self, now: float) -> None:
-        """A reply came from this unit when none was awaited."""
-        # It answers the last request for sure only if that is alone, or the others are long past.
-        sure = len(self._unanswered) == 1 or (self._unanswered and self._rest == _LONGEST_REST)
-        if sure and now - self._unanswered[-1] <= self._timeout:
-            self._excuse(now)
-            return
-        if self._unanswered:
-            self._unanswered.popleft()
-        if not self._tagged:
-            self._in_step, self._heard_late = False, True
+        if self.trust.hear_stray(now):
+            self._no_reads_until = self._no_writes_until = now + self._pause
 
-    def lose_link(self, problem: str) -> None:
-        self._unanswered.clear()
-        self._go_down(problem)
-
-    def _judge(self, exchange: Exchange, now: float) -> bytes | None:
-        """Keeps the counts and the pause. Gives the reply, unless the exchange failed."""
-        self.health.requests += 1
-        self._unanswered.append(exchange.sent)
-        self._no_reads_until = max(self._no_reads_until, now + self._pause)
-        self._no_writes_until = now + self._pause
-        reply = exchange.reply
-        if exchange.mismatched or (reply is None and exchange.noise):
-            self.health.garbled += 1
-            self._fail("its replies are garbled, or answer something else", now)
-        elif reply is None:
-            self.health.timeouts += 1
-            self._fail("it answers too late" if self._heard_late else "it does not answer", now)
-        elif (code := messages.refusal_in(reply)) in messages.NO_PATH:
-            self.health.timeouts += 1
-            self._tagged = False  # the line behind the gateway has no transaction ids
-            self._fail(messages.explain(code), now)
-        else:
-            self._unanswered.popleft()
-            self._tagged = exchange.tagged
-            self.health.round_trip = now - exchange.sent
-            if self._in_step:
-                self.usual_wait = max(now - exchange.sent, 0.99 * self.usual_wait)
-            return reply
-        return None
-
-    def _fail(self, problem: str, now: float) -> None:
-        self._rest = min(self._timeout * (2 ** min(self.failures, 10) - 1), _LONGEST_REST)
-        self._no_reads_until = now + max(self._rest, self._pause)
-        self.failures += 1
-        self.doubted_until = now + _PROBATION
-        self._in_step = self._tagged
-        # One lost frame is routine on RS-485: the values stand, with their age, until the second.
-        if self.failures > 1:
-            self._go_down(problem)
-
-    def _excuse(self, now: float) -> None:
-        """It was not late: the wait for it had been cut short."""
-        self.usual_wait = now - self._unanswered[-1]
-        self._unanswered.popleft()
-        self._no_reads_until = self._no_writes_until = now + self._pause
-
-    def _go_down(self, problem: str) -> None:
+    def go_down(self, problem: str) -> None:
         if self.health.up or not self.health.problem:
             log.warning("Bus %s, unit %d is lost: %s", self.health.bus, self.id, problem)
         self.health.up, self.health.problem = False, problem
         for block in self._blocks:
             block.forget()
 
-    def _begin_quiet(self, under_way: float, now: float) -> None:
-        longest = max(_LONGEST_QUIET_IF_LATE if self._heard_late else _LONGEST_QUIET, 4 * self._timeout)
-        self._no_reads_until = now + max(min(1.25 * under_way, longest), self._pause)
-        self._in_step = True
+    def _judge(self, exchange: Exchange, now: float) -> bytes | None:
+        """Keeps the counts and the pause. Gives the reply, unless the exchange failed."""
+        self.health.requests += 1
+        self._no_reads_until = max(self._no_reads_until, now + self._pause)
+        self._no_writes_until = now + self._pause
+        reply = exchange.reply
+        code = messages.refusal_in(reply) if reply else None
+        if reply and code not in messages.NO_PATH:
+            self.health.round_trip = now - exchange.sent
+            self.trust.answered(exchange.sent, exchange.tagged, now)
+            return reply
+        if exchange.mismatched or (exchange.noise and not reply):
+            self.health.garbled += 1
+            problem = "its replies are garbled, or answer something else"
+        else:
+            self.health.timeouts += 1
+            silence = "it answers too late" if self.trust.heard_late else "it does not answer"
+            problem = messages.explain(code) if code else silence
+        rest = self.trust.failed(exchange.sent, now, behind_gateway=code is not None)
+        self._no_reads_until = now + max(rest, self._pause)
+        # One lost frame is routine on RS-485: the values stand, with their age, until the second.
+        if self.trust.failures > 1:
+            self.go_down(problem)
+        return None
 
     def _recover(self) -> None:
         if not self.health.up:
             if self.health.problem:
                 log.info("Bus %s, unit %d is back", self.health.bus, self.id)
             self.health.up, self.health.problem = True, next(iter(self._refusals.values()), "")
-        self.failures, self._rest, self._heard_late = 0, 0.0, False
-        self._unanswered.clear()
+        self.trust.recover()
 
     def _accept(self, block: Block, reply: bytes, now: float) -> None:
         code = messages.refusal_in(reply)

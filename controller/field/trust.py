@@ -1,0 +1,75 @@
+"""How far a unit's replies are believed, and how long it is left alone.
+
+Without transaction ids a late reply looks like the answer to the next request. So after a failure the
+unit is out of step: its next answer is only a roll call and is thrown away, and it is then left quiet for
+as long as that answer can have been under way. If the answer was an old one, the true one shows in that
+time, and the unit stays out of step.
+"""
+
+import math
+from collections import deque
+
+_LONGEST_REST = 4.0
+_PROBATION = 30.0  # after a failure, others do not wait long for this unit
+_LONGEST_QUIET = 3.0
+_LONGEST_QUIET_IF_LATE = 20.0  # for a unit that has been heard answering late
+
+
+class Trust:
+    def __init__(self, timeout: float) -> None:
+        self.failures = 0  # in a row
+        self.doubted_until = -math.inf
+        self.in_step = True
+        self.heard_late = False
+        self._timeout = timeout
+        self._tagged = False  # its replies bear transaction ids
+        self._rest = 0.0
+        self._unanswered: deque[float] = deque(maxlen=32)  # when each such request was sent
+        self._under_way = 0.0  # the longest that the last answer can have taken
+        self._slowest = 0.0  # of its recent replies
+        self._claimed = 0.0  # what a stray suggests that it needs; believed until it next fails
+        self._cut_short: float | None = None  # when the last request was sent, if it may yet be on time
+
+    @property
+    def usual_wait(self) -> float:
+        return max(self._slowest, self._claimed)
+
+    def answered(self, sent: float, tagged: bool, now: float) -> None:
+        self._unanswered.append(sent)
+        self._under_way = now - self._unanswered.popleft()
+        self._tagged, self._cut_short = tagged, None
+        if self.in_step:
+            self._slowest, self._claimed = max(now - sent, 0.99 * self._slowest), 0.0
+
+    def failed(self, sent: float, now: float, behind_gateway: bool = False) -> float:
+        """Gives the rest before its next read. The line behind a gateway has no transaction ids."""
+        # A stray can be put down to this request only if the ones before it are long past.
+        self._cut_short = sent if self._rest == _LONGEST_REST else None
+        self._unanswered.append(sent)
+        self._rest = min(self._timeout * (2 ** min(self.failures, 10) - 1), _LONGEST_REST)
+        self.failures, self._claimed = self.failures + 1, 0.0
+        self.doubted_until = now + _PROBATION
+        self.in_step = self._tagged = self._tagged and not behind_gateway
+        return self._rest
+
+    def hear_stray(self, now: float) -> bool:
+        """A reply that nobody awaited. True if it was not late, but the wait for it had been cut short."""
+        if self._unanswered:
+            self._unanswered.popleft()
+        sent, self._cut_short = self._cut_short, None
+        if sent is not None and now - sent <= self._timeout:
+            self._claimed = now - sent
+            return True
+        if not self._tagged:
+            self.in_step, self.heard_late = False, True
+        return False
+
+    def answer_roll_call(self) -> float:
+        """Gives the time for which it must be left quiet."""
+        self.in_step = True
+        longest = _LONGEST_QUIET_IF_LATE if self.heard_late else _LONGEST_QUIET
+        return min(1.25 * self._under_way, max(longest, 4 * self._timeout))
+
+    def recover(self) -> None:
+        self.failures, self._rest, self.heard_late = 0, 0.0, False
+        self._unanswered.clear()
