@@ -10,7 +10,8 @@ from simulator.events import PUMP_FAULTS
 BEYOND_COMMAND = {"local_mode", "lost_link", "fail_to_stop"}
 SUPPLY_GRACE = 120  # s to notice a fault, start another pump and refill the vessel
 AFTERMATH = {"power_cut": 60, "suction_loss": 600}  # s after it ends, for resets
-FELT_AFTER = 300  # s of running before a fault that only degrades a pump counts as affecting the station
+# A fault that only degrades a pump affects the station once it has cost a tenth of the head or flow so long.
+FELT_AFTER = 300
 
 
 def allowed_time(kind, plate):
@@ -52,7 +53,8 @@ class Judge:
             exposed = {
                 "fail_to_start": wanted and not running,
                 "fail_to_stop": running and not wanted,
-                "leaking_check_valve": pump.leak > 0 and plant.flow > 0,
+                "leaking_check_valve": plant.header.returned > 0.1 * plant.flow > 0 and pump.leak > 0,
+                "clog": pump.flow > 0.6 * pump.speed * pump.model.curve.bep_flow > 0,
             }.get(kind, running)
             self._exposure[kind] += exposed
             needed = FELT_AFTER if kind in ("clog", "cavitation", "leaking_check_valve") else 60

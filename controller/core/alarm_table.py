@@ -23,6 +23,7 @@ class AlarmRow:
     clear_delay: float = 10.0  # the cause must be gone this long
     # Not announced while one of these stands for the same subject or for the station. Its effect still acts.
     follows: tuple[str, ...] = ()
+    once: bool = False  # pumps that share a header share this trouble, so only the first is announced
 
 
 _COMMON_CAUSE = ("bus-lost", "power-lost", "suction-lost", "low-level", "low-suction")
@@ -88,19 +89,19 @@ ALARMS: dict[str, AlarmRow] = {
         latching=True, clear_delay=2,
     ),
     "limits-overridden": AlarmRow(
-        "high", 0, "Pumps are being run past their limits to keep water moving",
+        "high", 30, "Pumps are being run past their limits to keep water moving",
         "Bring more pumps into service. Inspect the ones that ran outside their limits afterwards.",
         clear_delay=120, follows=(*_COMMON_CAUSE, "burst-main"),
     ),
     "burst-main": AlarmRow(
-        "urgent", 60, "Flow is far above what the main should take",
+        "urgent", 45, "Flow is far above what the main should take",
         "Look for a burst or an open washout. Pumping goes on: switch the pumps off to isolate it.",
-        latching=True, clear_delay=60,
+        latching=True, clear_delay=60, follows=_COMMON_CAUSE,
     ),
     "check-valve-leak": AlarmRow(
         "medium", 120, "Water is running back through the station",
         "Feel or listen for an idle pump that turns backwards, and service its check valve. Check the bypass.",
-        clear_delay=600, latching=True,
+        clear_delay=600, latching=True, follows=("burst-main",),
     ),
     # A pump
     "pump-trip": AlarmRow(
@@ -153,19 +154,19 @@ ALARMS: dict[str, AlarmRow] = {
         latching=True, clear_delay=60, follows=("dry-run", "dead-head", "cavitation", "locked-out"),
     ),
     "pump-worn": AlarmRow(
-        "low", 1800, "{} is worn",
+        "low", 900, "{} is worn",
         "Likely worn rings or impeller if head has fallen; rags, rubbing or bearings if only efficiency has.",
         clear_delay=3600, follows=("low-output",),
     ),
     "outside-aor": AlarmRow(
-        "medium", 60, "{} is outside its allowable region",
+        "medium", 90, "{} is outside its allowable region",
         "No available choice of pumps suits this flow. Bring others into service, or run `dutypoint check`.",
-        clear_delay=120, follows=(*_STRAINED, "low-output", "dead-head", "dry-run"),
+        clear_delay=120, follows=(*_STRAINED, "low-output", "dead-head", "dry-run"), once=True,
     ),
     "npsh-margin": AlarmRow(
         "medium", 60, "{} is short of NPSH margin or submergence",
         "Raise the source level, or bring more pumps into service to share the flow.",
-        clear_delay=120, follows=(*_STRAINED, "cavitation"),
+        clear_delay=120, follows=(*_STRAINED, "cavitation"), once=True,
     ),
     "motor-overload": AlarmRow(
         "high", 60, "{}'s motor is overloaded",

@@ -29,6 +29,7 @@ class Alarm:
     active: bool = False  # the cause has outlasted the delay
     announced: float | None = None
     acknowledged: bool = False
+    hidden_until: float = -math.inf
 
     @property
     def message(self) -> str:
@@ -64,6 +65,11 @@ class Annunciator:
         if not self.active(kind, subject):
             self.watch(kind, subject, False)
 
+    def present(self, kind: str, subject: str = "") -> bool:
+        """Its cause is there, whether or not for long enough."""
+        alarm = self.alarms.get((kind, subject))
+        return alarm is not None and alarm.present
+
     def active(self, kind: str, subject: str = "") -> bool:
         """Also while hidden or shelved. Detectors use it for their dead-bands."""
         alarm = self.alarms.get((kind, subject))
@@ -84,9 +90,8 @@ class Annunciator:
             a for a in list(self.alarms.values()) if self._time(a) and a.row.effect is Effect.STOP_PUMP
         ]
         for alarm in self.alarms.values():
-            if alarm.active and alarm.present and alarm.announced is None and not self._explained(alarm):
-                alarm.announced, alarm.acknowledged = now, False
-                self._tell("alarm", alarm, alarm.message)
+            if alarm.active and alarm.present and alarm.announced is None:
+                self._announce(alarm)
         stops = (a for a in self.alarms.values() if a.active and a.row.effect is Effect.STOP_ALL)
         self.stop_all = next(stops, None)
         return stopping
@@ -134,15 +139,32 @@ class Annunciator:
                 return False
             alarm.active = alarm.present
             if alarm.active:
+                if alarm.announced is not None and not alarm.acknowledged:
+                    # Still listed and still unacknowledged, so it is not announced twice.
+                    self._tell("note", alarm, f"Again: {alarm.message}")
                 return True
             if alarm.announced is not None:
-                self._tell("clear", alarm, f"Cleared: {alarm.message}")
+                self._tell("clear", alarm, f"Cleared: {alarm.row.message.format(alarm.key[1])}")
         awaits_operator = alarm.row.latching and alarm.announced is not None and not alarm.acknowledged
         if not alarm.present and not awaits_operator:
             del self.alarms[alarm.key]
         return False
 
+    def _announce(self, alarm: Alarm) -> None:
+        """Not while another alarm explains it, nor until it has had its delay to go away afterwards."""
+        if self._explained(alarm):
+            alarm.hidden_until = math.inf
+        elif alarm.hidden_until == math.inf:
+            alarm.hidden_until = self._now + alarm.row.delay
+        if self._now < alarm.hidden_until:
+            self._due = min(self._due, alarm.hidden_until)
+        else:
+            alarm.announced, alarm.acknowledged = self._now, False
+            self._tell("alarm", alarm, alarm.message)
+
     def _explained(self, alarm: Alarm) -> bool:
+        if alarm.row.once and any(a.key[0] == alarm.key[0] and a.active for a in self.standing()):
+            return True
         return any(
             other.active
             and kind in alarm.row.follows

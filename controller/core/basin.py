@@ -65,7 +65,7 @@ class BasinWatch:
         self.load = 0.5 * self._size
         self.reading: float | None = None  # the transmitter's, corrected
         self.blind = True
-        self._correction = self._raw = 0.0
+        self._correction = self._corrected_for = self._raw = 0.0
         self._since_fix = self._conflict = 0.0
         self._age = 10.0
         # Where the level would have gone since the reading last moved.
@@ -96,7 +96,7 @@ class BasinWatch:
         self.volume, self._since_fix = self.volume + miss, 0.0
 
     def _follow(self, raw: float, dt: float, pumped: float) -> None:
-        if self._correction or self.high.made or self.low.made or self._conflict:
+        if self._correction or self._corrected_for or self.high.made or self.low.made or self._conflict:
             self._check_floats(raw, dt)
         self._raw, self.reading = raw, raw + self._correction
         miss = self.storage.volume(self.reading) - self.volume
@@ -133,8 +133,9 @@ class BasinWatch:
             else:
                 self._correction = switch.level - raw if switch.short_by(raw) > FLOAT_TOLERANCE else 0.0
             self.blind = True
+        self._corrected_for = self._corrected_for + dt if self._correction else 0.0
         for channel in self.transmitter.channels:
-            channel.corrected = bool(self._correction)
+            channel.corrected = self._corrected_for > 60
 
     def _reckon(self, dt: float, pumped: float) -> None:
         if not self.blind:

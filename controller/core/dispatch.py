@@ -43,6 +43,11 @@ class Dispatcher:
                 return False
         return bool(self.shares)
 
+    @property
+    def easing(self) -> bool:
+        """Speeds are being held near those at which the pumps were found."""
+        return bool(self._adopted)
+
     def adopt(self, units: list[Unit], now: float) -> None:
         """Takes on pumps as they are found running, and holds their speeds for a while."""
         parts = {u: max(u.model.lift(u.flow, u.speed) if self._series else u.flow, _LEAST) for u in units}
@@ -195,7 +200,7 @@ class Dispatcher:
 
     def _ease_in(self, now: float, duty: Duty) -> None:
         leeway = 0.01 + 0.002 * max(now - self._adopted_at - 15, 0.0)
-        if leeway > 0.1 or duty.critical:
+        if leeway > 0.05 or duty.critical:
             self._adopted = {}
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:

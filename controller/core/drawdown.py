@@ -8,7 +8,10 @@ from dataclasses import replace
 
 from controller.core.basin import BasinWatch
 from controller.core.process import Process
+from controller.core.unit import Unit
 from controller.core.wear import Sample, Window
+
+_TELLING_DEPTH = 0.12  # metres of level that stand clear of waves and noise
 
 
 class DrawdownTest:
@@ -63,3 +66,35 @@ class DrawdownTest:
         if not process.gauged:
             lift += process.system_lift(flow) - process.system_lift(sample.flow)
         return replace(sample, flow=flow, lift=lift, doubt=2.5), flow / sample.flow
+
+
+class StartTest:
+    """A starter reports no power, so only the level can show whether its start has moved any water."""
+
+    def __init__(self, process: Process, basin: BasinWatch) -> None:
+        self._process, self._basin = process, basin
+        self._running: list[Unit] = []
+        self._unit: Unit | None = None
+        self._pumped = self._net = self._volume = self._added = self._age = 0.0
+
+    def watch(self, dt: float) -> Unit | None:
+        """A pump whose start has made no difference to the level's course."""
+        process, basin = self._process, self._basin
+        if process.metered or basin.reading is None:
+            self._unit = None
+            return None
+        volume = basin.sign * basin.storage.volume(basin.reading)
+        if process.running != self._running:
+            new = [unit for unit in process.running if unit not in self._running]
+            only_one = len(new) == 1 and len(process.running) == len(self._running) + 1
+            self._unit = new[0] if only_one and new[0].power is None else None
+            self._running, self._volume, self._added, self._age = list(process.running), volume, 0.0, 0.0
+        elif self._unit is None:
+            self._pumped, self._net = process.flow, basin.load - process.flow
+        else:
+            self._age += dt
+            self._added += (process.flow - self._pumped) * dt
+            if self._age >= 16 and self._added >= _TELLING_DEPTH * basin.storage.area(basin.level):
+                unit, self._unit = self._unit, None
+                return unit if self._volume + self._net * self._age - volume < 0.25 * self._added else None
+        return None

@@ -19,13 +19,19 @@ class Ledger:
         self._process = process
         self.totals = {"avoidable_energy": 0.0, "time": 0.0}
         self.avoidable_power: float | None = None
+        self._by_curves: dict[Unit, float] = {}  # the power of pumps whose drives do not report it
+
+    def meter(self, dt: float) -> None:
+        """Every scan, so that the counters are right over however short a time they are read."""
+        for unit in self._process.running:
+            unit.energy += (self._by_curves.get(unit, 0.0) if unit.power is None else unit.power) * dt
+            unit.volume += unit.flow * dt
 
     def count(self, dt: float) -> None:
         self.totals["time"] += dt
         for unit in self._process.running:
-            unit.energy += power_of(unit) * dt
+            self._by_curves[unit] = power_of(unit)
             if unit.speed > 0:
-                unit.volume += unit.flow * dt
                 unit.region_time[unit.model.region(unit.model.bep_share(unit.flow, unit.speed))] += dt
         self.totals["avoidable_energy"] += (self.avoidable_power or 0.0) * dt
 

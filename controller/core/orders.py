@@ -101,6 +101,8 @@ class Orders:
         pump, model = unit.model, self._station.pump_models[unit.plate.model]
         if not text and pump.fixed_speed:
             return pump.max_speed
+        if not text:
+            raise ValueError("use auto, off, or a speed for hand such as 80 %")
         try:
             _, spelling = units.split_quantity(text)
         except ValueError:
@@ -148,14 +150,15 @@ class Orders:
         return Outcome(None, "unacknowledged", "acknowledged", "acknowledged", remember), act
 
     def _shelve(self, target: str, text: str, now: float) -> Order:
-        key = self._alarm(target)
+        key = self.alarm_named(target)
         lasts = _duration(text, LONGEST_SHELF, zero=True) if text else 3600.0
         old = "shelved" if key in self._alarms.shelved else "not shelved"
         new = f"shelved for {lasts / 60:.4g} min" if lasts else "not shelved"
         outcome = Outcome(None, old, new, new, memory.of_shelf(key, lasts))
         return outcome, lambda: self._alarms.shelve(key, now + lasts)
 
-    def _alarm(self, target: str) -> Key:
+    def alarm_named(self, target: str) -> Key:
+        """Raises ValueError if this station cannot have it."""
         kind, subject = alarm_key(target)
         if kind not in ALARMS:
             raise ValueError(f"there is no alarm {kind[:60]!r}{did_you_mean(kind, ALARMS)}")

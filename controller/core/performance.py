@@ -6,9 +6,9 @@ from controller.core.alarms import Annunciator
 from controller.core.process import Process
 from controller.core.unit import Unit
 
-_DRY = 0.55  # of the shaft power at shut-off
-_LOST_HEAD = 0.13  # share of the head
-_POWER_STEP = 0.055  # a sudden change in power, against the curves
+_DRY = (0.55, 0.75)  # of the shaft power at shut-off: to be suspected, and to be cleared
+_LOST_HEAD = (0.13, 0.07)  # share of the head: against the file, and against what the pumps were seen to give
+_POWER_STEP = 0.04  # a sudden change in power, against the curves
 _POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
 _SUSPECT_FOR = 6 * 3600.0
 
@@ -31,6 +31,8 @@ class Performance:
         self.sound = True  # nothing is amiss, so what is measured now may be learnt from
         self._power_ratios: dict[Unit, list[float]] = {}  # just now, and as it has been in this stretch
         self._drawdowns: dict[Unit | None, float] = {}
+        self._missing_since: float | None = None
+        self._tried: list[Unit] = []
         self._unfilled = process.layout.main.volume  # until this has been pumped, the main may be empty
 
     def examine(self, units: list[Unit], now: float, dt: float, steady: bool) -> None:
@@ -41,6 +43,8 @@ class Performance:
         if process.metered and not process.layout.series and len(units) == len(process.running):
             missing = sum(item.expected_flow for item in evidence) + process.unseen - process.pumped
         self.sound = not process.unseen
+        if missing is not None and evidence:
+            self._follow_inquiry(missing > 0.5 * min(item.expected_flow for item in evidence), now)
         for item in evidence:
             self._check_flow(item, missing, evidence)
         self._unfilled -= process.flow * dt
@@ -58,15 +62,26 @@ class Performance:
         for unit in units:
             # A change of load can spoil one test, so a small shortfall must be seen twice.
             before, self._drawdowns[unit] = self._drawdowns.get(unit, 1.0), ratio
-            if ratio < 0.15 and unit.power is None:
-                unit.fail("dead-head", now, "it moves no water")
-            elif ratio < 0.72 or max(ratio, before) < 0.87:
-                unit.suspect_until = now + _SUSPECT_FOR
+            if ratio < 0.72 or max(ratio, before) < 0.87:
+                self.suspect(unit, now)
             elif ratio > 0.93:
                 unit.suspect_until = min(unit.suspect_until, now)
         before, self._drawdowns[None] = self._drawdowns.get(None, 1.0), ratio
         self._alarms.watch("burst-main", "", self._unfilled <= 0 and min(ratio, before + 0.15) > 1.25)
         self.stirred = True
+
+    def take_failed_start(self, unit: Unit, now: float) -> None:
+        """A leap in the load looks the same, so at most one pump is stopped on this evidence, and never the last."""
+        others = [other for other in self._process.units if other is not unit]
+        if any(other.available for other in others) and not any(other.fault == "dead-head" for other in others):
+            unit.fail("dead-head", now, "it moves no water")
+            self.stirred = True
+        else:
+            self.suspect(unit, now)
+
+    def suspect(self, unit: Unit, now: float) -> None:
+        """It is used only when no other pump will do. The evidence is too weak to risk an overflow on."""
+        unit.suspect_until, self.stirred = now + _SUSPECT_FOR, True
 
     def _weigh(self, unit: Unit) -> Evidence:
         process, pump, speed = self._process, unit.tracked, unit.speed
@@ -77,7 +92,8 @@ class Performance:
             evidence.power_ratio = unit.power / expected
             if evidence.power_ratio < 0.93:
                 shut = pump.shaft_power(0.0, speed)
-                evidence.dry = unit.power < pump.motor.electrical_power(_DRY * min(shut, expected))
+                bar = _DRY[self._alarms.present("dry-run", unit.name)] * min(shut, expected)
+                evidence.dry = unit.power < pump.motor.electrical_power(bar)
                 shut = pump.motor.electrical_power(shut)
                 if expected > 1.12 * shut:
                     evidence.delivery = (unit.power - shut) / (expected - shut)
@@ -88,11 +104,7 @@ class Performance:
         size = unit.model.curve.bep_flow * unit.speed
         absent = missing is not None and missing > 0.8 * item.expected_flow > 0.1 * size
         if unit.power is None:
-            # With only the meter to go by, the newest such pump is the likeliest; the next follows if not.
-            mute = [other for other in everyone if other.unit.power is None]
-            explained = any(other.dry or (other.delivery or 1) < 0.5 for other in everyone)
-            alone = self._process.pumped < 0.05 * size
-            no_flow = absent and (alone or (not explained and item is max(mute, key=_newest)))
+            no_flow = absent and (self._process.pumped < 0.05 * size or unit is self._likeliest(everyone))
         else:
             confirmed = missing is None or missing > 0.5 * item.expected_flow
             no_flow = item.delivery is not None and item.delivery < 0.15 and confirmed
@@ -112,23 +124,44 @@ class Performance:
             unit.derating, self.stirred = derating, True
             unit.remodel()
 
+    def _follow_inquiry(self, flow_is_missing: bool, now: float) -> None:
+        """Starters report no power, so the one that gives no flow is found by stopping each in turn."""
+        if not flow_is_missing:
+            self._missing_since, self._tried = None, []
+            return
+        self._missing_since = self._missing_since or now
+        for unit in self._process.units:
+            stopped_in_vain = unit.fault == "dead-head" and self._missing_since < unit.stopped_at < now - 8
+            if stopped_in_vain and unit.plate.is_fixed and unit not in self._tried:
+                self._tried.append(unit)
+                unit.reset(now, by_operator=True)
+                self.stirred = True
+
+    def _likeliest(self, everyone: list[Evidence]) -> Unit | None:
+        if any(item.dry or (item.delivery or 1) < 0.5 for item in everyone):
+            return None
+        since = self._missing_since or 0.0
+        mute = [item.unit for item in everyone if item.unit.power is None and item.unit not in self._tried]
+        return max(mute, key=lambda unit: (unit.started_at < since, unit.started_at), default=None)
+
     def _check_by_meter(self, evidence: list[Evidence], now: float) -> None:
         """The meter shows less than the curves promise. Power says whether a pump or a leak is to blame."""
         process, alarms = self._process, self._alarms
         head = max(item.unit.model.head(item.unit.flow, item.unit.speed) for item in evidence)
         loss = process.bias / max(head, 1.0) + max(1 - item.unit.derating for item in evidence)
-        poor = loss * len(evidence) ** 0.5 > _LOST_HEAD
+        tolerance = _LOST_HEAD[all(item.unit.known for item in evidence)]
+        poor = loss * len(evidence) ** 0.7 > tolerance
         worst = max(evidence, key=lambda item: (abs((item.power_ratio or 1) - 1), _newest(item)))
         honest = worst.power_ratio is not None and abs(worst.power_ratio - 1) < 0.03
-        leak = honest and len(evidence) < len(process.units) and loss > 0.05
+        leak = honest and len(evidence) < len(process.units) and loss > 0.6 * tolerance
         alarms.watch("check-valve-leak", "", leak)
         if process.layout.customers_set_flow:
             alarms.watch("readings-disagree", "", loss < -0.18 and not process.unseen)
         elif self._unfilled <= 0:
-            alarms.watch("burst-main", "", (loss < -0.2 or process.friction_seen < 0.4) and not process.unseen)
+            alarms.watch("burst-main", "", (loss < -1.3 * tolerance or process.friction_seen < 0.4) and not process.unseen)
         for item in evidence:
             self._blame(item.unit, poor and not leak and item is worst, now)
-        self.sound &= not (poor or leak or loss < -0.18)
+        self.sound &= not (poor or leak or loss < -1.3 * tolerance)
 
     def _check_by_power(self, evidence: list[Evidence], now: float, dt: float) -> None:
         """With no meter, a sudden change in power is the only sign of a sudden change in flow."""
@@ -156,12 +189,14 @@ class Performance:
         blamed &= not any(now < other.suspect_until for other in self._process.units)
         self._alarms.watch("low-output", unit.name, blamed)
         if blamed and self._alarms.active("low-output", unit.name):
-            unit.suspect_until, self.stirred = now + _SUSPECT_FOR, True
+            self.suspect(unit, now)
 
     def _at_rest(self) -> None:
         """A sound check valve keeps the main full while the pumps stand."""
         process, alarms = self._process, self._alarms
         if process.layout.customers_set_flow:
+            alarms.drop_pending("readings-disagree")
+            alarms.drop_pending("check-valve-leak")
             return
         static = process.outlet_head - process.suction_head
         drained = process.gauged and static > 2 and process.header_head < process.outlet_head - 0.3 - 0.03 * static

@@ -51,7 +51,7 @@ class Process:
         self._customers, self._series = layout.customers_set_flow, layout.series
         self._inertance = layout.main.inertance
 
-        self._surge = self._last_flow = 0.0  # head spent speeding up the main
+        self.surge = self._last_flow = 0.0  # head spent speeding up the main
 
         self.running: list[Unit] = []
         self.source_level: float | None = None  # measured
@@ -132,12 +132,12 @@ class Process:
             vessel.capacitance(self.header_head - self.layout.header_elevation) if vessel else 0.0
         )
         surge, self._last_flow = self._inertance * (self.flow - self._last_flow) / dt, self.flow
-        self._surge += (surge - self._surge) * dt / (4 + dt)
+        self.surge += (surge - self.surge) * dt / (4 + dt)
         turning = self.turning()
         self._find_unseen(turning, dt)
         if self.metered and turning and self.pumped > self.unseen:
             promised = balance(turning, self._series, self.pumped - self.unseen)
-            if steady and not self.unseen and (self.gauged or not self._customers):
+            if steady and not self.unseen and self._delivering(turning) and (self.gauged or not self._customers):
                 self.bias += (self._miss(promised) - self.bias) * dt / (dt + self._settling(turning[0]))
                 if self.gauged and self.meter.still:
                     expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
@@ -163,6 +163,15 @@ class Process:
     def turning(self) -> list[Unit]:
         return [unit for unit in self.running if unit.speed > _TURNING]
 
+    def promised(self) -> float:
+        """The lift that the running pumps' curves give at the present flow."""
+        turning = self.turning()
+        return balance(turning, self._series, max(self.pumped - self.unseen, 0.0)) if turning else 0.0
+
+    def _delivering(self, turning: list[Unit]) -> bool:
+        # Behind a shut check valve a pump's head is unknown, unless that is because it has too little.
+        return self.pumped > 0.08 * turning[0].model.curve.bep_flow or self.rise < 0 or not self.capacitance
+
     def _find_unseen(self, turning: list[Unit], dt: float) -> None:
         """Whether a silent drive runs on is up to its watchdog. The meter shows what ours do not explain."""
         silent = [unit for unit in self.units if unit.unseen_speed]
@@ -178,11 +187,14 @@ class Process:
 
     def _miss(self, promised: float) -> float:
         """Where pipes set the flow, errors in the system curve count too."""
-        return promised - (self.lift if self._customers else self.system_lift(self.flow) + self._surge)
+        return promised - (self.lift if self._customers else self.system_lift(self.flow) + self.surge)
 
     def _settling(self, unit: Unit) -> float:
         if self._customers:
             return 15.0
+        control = self.layout.station.control
+        if control.mode == "flow" and control.tuning.response:
+            return control.tuning.response
         # A long main's surge is taken off the miss, and brings the meter's noise with it.
         return 15.0 + 4 * self._inertance * unit.model.curve.bep_flow / unit.model.curve.bep_head
 
@@ -227,7 +239,7 @@ class Process:
             by_file = remote.approach(self.load)
             seen = by_file + remote.offset
         elif not self._customers:
-            by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head - self._surge
+            by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head - self.surge
         else:
             return
         if by_file > 0.1 * self.lift > 0:
@@ -237,7 +249,7 @@ class Process:
 
     def _head_from_flow(self) -> None:
         if not self._customers:
-            self.header_head = self.suction_head + self.system_lift(max(self.pumped, 0.0)) + self._surge
+            self.header_head = self.suction_head + self.system_lift(max(self.pumped, 0.0)) + self.surge
         elif turning := self.turning():
             lift = balance(turning, self._series, max(self.pumped, 0.0)) - self.bias
             self.header_head = self.suction_head + max(lift, 0.0)

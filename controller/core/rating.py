@@ -48,6 +48,11 @@ class Plan:
         return self.grade, self.cost
 
     @property
+    def dire(self) -> bool:
+        """Too bad to be left for an orderly hand-over."""
+        return self.grade is Grade.SHORT or (self.grade is Grade.PAST_LIMIT and self.miss > 0.25)
+
+    @property
     def why(self) -> str:
         return (
             self.complaint[0].format(name=self.complaint[1], value=self.complaint[2])

@@ -7,7 +7,7 @@ from typing import Any
 
 from controller.core import memory
 from controller.core.alarm_table import ALARMS
-from controller.core.alarms import Annunciator, alarm_key
+from controller.core.alarms import Annunciator
 from controller.core.commands import Memory
 from controller.core.orders import Orders
 from controller.core.process import Process
@@ -112,10 +112,10 @@ class Recall:
             self.wear.covariance[first + k][first + k] = _number(entry["variances"][k], 0, 1)
 
     def _alarm(self, name: str, entry: Any, now: float) -> None:
-        self.alarms.restore(alarm_key(name), str(entry["detail"]), bool(entry["acknowledged"]), now)
+        self.alarms.restore(self.orders.alarm_named(name), str(entry["detail"]), bool(entry["acknowledged"]), now)
 
     def _shelf(self, name: str, entry: Any, now: float) -> None:
-        self.alarms.shelve(alarm_key(name), now + _number(entry))
+        self.alarms.shelve(self.orders.alarm_named(name), now + _number(entry))
 
     def _counter(self, name: str, entry: Any, now: float) -> None:
         for counter in self.counters:

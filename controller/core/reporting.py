@@ -43,10 +43,12 @@ class Reporter:
         regulator, process = self.regulator, self.regulator.process
         pumps = {unit.name: self._pump(unit, now) for unit in process.units}
         all_known = begun and all(unit.linked for unit in process.units)
-        heard = begun and any(unit.linked for unit in process.units)
+        # A silent drive may be running on, and a sum without it would be wrong.
+        whole = not any(unit.unseen_speed for unit in process.units)
+        heard = begun and whole and any(unit.linked for unit in process.units)
         power = sum(pump.power or 0.0 for pump in pumps.values()) if heard else None
         water = sum((pump.efficiency or 0.0) * (pump.power or 0.0) for pump in pumps.values())
-        flow = process.flow if process.metered or all_known or process.running else None
+        flow = process.flow if process.metered or all_known or (whole and process.running) else None
         moving = flow is not None and flow > 0.02 * regulator.smallest_flow
         basin, action = process.well or process.tank, self._next_action(now) if begun else None
         most = 1.3 * max(process.layout.design_flow, process.flow)
@@ -128,7 +130,9 @@ class Reporter:
         flow, speed, power = unit.flow if turning else 0.0, unit.speed, power_of(unit)
         head = max(pump.head(flow, speed), 0.0) if turning else None
         if head is not None and flow > 0 and not process.layout.series:
-            head = max(process.lift + pump.branch.loss(flow), 0.0)
+            # The curve is far steadier than two gauges, so they are used only where they disagree with it.
+            gauged = max(process.lift + pump.branch.loss(flow), 0.0)
+            head = gauged if abs(gauged - head) > 0.03 * pump.curve.shutoff_head else head
         share = pump.bep_share(flow, speed) if turning else None
         available = pump.npsh_available(flow, process.suction_head_at(unit)) if turning else None
         required = pump.curve.npshr(flow, speed) if turning and pump.curve.has_npshr else None

@@ -7,23 +7,31 @@ from controller.core.unit import Unit
 from controller.station.control import Common
 
 _ALIKE = 0.025  # in head and efficiency factor; a pump more worn than this is not given equal hours
+_TURN = 900.0
+
+Claim = tuple[Unit, Unit | None, str]  # the pump, the one it should relieve if any, and why
 
 
-def favourite(
-    control: Common, units: list[Unit], lineup: Lineup, now: float
-) -> tuple[Unit, Unit | None, str] | None:
-    """The pump, the one it should relieve if any, and why."""
+def favourite(control: Common, units: list[Unit], lineup: Lineup, now: float) -> Claim | None:
     idle = [unit for unit in units if unit.available and not unit.running and unit not in lineup]
+    claims: list[Claim] = []
     for unit in idle:
         if math.isnan(unit.idle_since):
             unit.idle_since = now
         if control.exercise and now - unit.idle_since >= control.exercise:
-            return unit, None, f"{unit.name} is due for exercise"
+            claims.append((unit, None, f"{unit.name} is due for exercise"))
+    if relief := _relief(control, idle, lineup, now):
+        claims.append(relief)
+    # They take turns, so that a pump which does not suit today's duty cannot keep the others waiting.
+    return claims[int(now / _TURN) % len(claims)] if claims else None
+
+
+def _relief(control: Common, idle: list[Unit], lineup: Lineup, now: float) -> Claim | None:
     for unit in sorted(idle, key=lambda unit: unit.run_time):
         for tired in sorted(lineup, key=lambda unit: -unit.run_time):
             lead = tired.run_time - unit.run_time
             if lead >= control.rotation and now >= unit.suspect_until and _interchangeable(unit, tired):
-                return unit, tired, f"{tired.name} has run {lead / 3600:.0f} h more than {unit.name}"
+                return unit, tired, f"{tired.name} has run {lead / 3600:.1f} h more than {unit.name}"
     return None
 
 

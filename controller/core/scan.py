@@ -7,7 +7,7 @@ from controller.core.alarms import Annunciator
 from controller.core.commands import Command, Memory, Outcome
 from controller.core.diagnosis import check_limits, report_standing
 from controller.core.dispatch import Dispatcher
-from controller.core.drawdown import DrawdownTest
+from controller.core.drawdown import DrawdownTest, StartTest
 from controller.core.instruments import Instruments, stale_after
 from controller.core.ledger import Ledger
 from controller.core.orders import Orders
@@ -24,7 +24,7 @@ from controller.core.signals import Event, Inputs, Outputs
 from controller.core.staging import Stager
 from controller.core.status import Status
 from controller.core.unit import Unit
-from controller.core.wear import WearTracker
+from controller.core.wear import Sample, WearTracker
 from controller.station.layout import Layout
 from controller.station.model import Station
 
@@ -61,6 +61,7 @@ class Controller:
         self._wear, self._ledger = WearTracker(process), Ledger(process)
         basin = process.well or process.tank
         self._drawdown = basin and DrawdownTest(process, basin)
+        self._start_test = basin and StartTest(process, basin)
         self._reporter = Reporter(
             regulator, self._instruments, self._orders, self._alarms, self._wear, self._ledger
         )
@@ -122,6 +123,9 @@ class Controller:
             self._review(now, inputs)
         self._act_on_alarms(now)
 
+        self._ledger.meter(dt)
+        if self.station.bypass:
+            self._move_bypass(dt)
         regulator.update(now, dt)
         duty = regulator.duty
         if self._alarms.stop_all is not None:
@@ -199,6 +203,7 @@ class Controller:
             not dispatcher.changing and (dispatcher.settled or not dispatcher.shares)
         )
         steady = steady and all(unit.in_stride(now) for unit in process.running)
+        steady = steady and not self._regulator.duty.hold
         process.review(dt, steady)
         self._ledger.count(dt)
         self._instruments.supervise(self._alarms)
@@ -208,20 +213,32 @@ class Controller:
         for unit in in_stride:
             performance.stirred |= check_limits(unit, process, self._alarms)
         self._regulator.review(now, dt)
-        if self.station.bypass:
-            self._move_bypass(dt)
         self._watch_override(now)
 
-        remodelled = self._wear.watch(now, dt, steady and performance.sound)
+        if sample := self._wear.watch(now, dt, steady and performance.sound):
+            self._learn(sample, now)
+        if self._start_test and (idle := self._start_test.watch(dt)):
+            performance.take_failed_start(idle, now)
         if self._drawdown and (test := self._drawdown.watch(dt)):
             performance.take_drawdown(test[0].units, test[1], now)
-            remodelled |= 0.8 < test[1] < 1.3 and self._wear.learn(test[0], now)
-        if remodelled or performance.stirred or any(unit.mode == "hand" for unit in self._units):
+            if 0.8 < test[1] < 1.25:
+                self._learn(test[0], now)
+        if performance.stirred or any(unit.mode == "hand" for unit in self._units):
             performance.stirred = False
             self._take_stock(now)
         if now - self._minute >= 20:
             self._minute = now
             self._keep_house(now)
+
+    def _learn(self, sample: Sample, now: float) -> None:
+        """Feedback has been making up for what the curves now explain, so it gives that much back."""
+        before = self._process.promised()
+        if self._wear.learn(sample, now):
+            self._performance.stirred = True
+            if self._process.metered:
+                change = self._process.promised() - before
+                self._process.bias += change
+                self._regulator.shift(change)
 
     def _move_bypass(self, dt: float) -> None:
         bypass, process = self.station.bypass, self._process
@@ -242,9 +259,9 @@ class Controller:
             self._alarms.watch(
                 "limits-overridden", "", now - stager.overran_at < 60 or (strained and stager.stuck(now))
             )
-        if wanting and stager.change is None:
+        if wanting and not any(unit.available and not unit.running for unit in self._units):
             for unit in self._units:
-                if unit.resets < 1:
+                if unit.fault == "pump-trip" and unit.resets < 1:
                     unit.hurry_reset(now, 10.0)
 
     def _keep_house(self, now: float) -> None:

@@ -171,7 +171,7 @@ class Stager:
             why = f"it replaces {lost.name}" if lost else duty.why
             self.change = Change(lineup, plan, why, 0.0, urgent=True)
         elif lineup != self.lineup and (reason := self._reason(now, duty, self.plan, lineup, plan, units)):
-            self.change = Change(lineup, plan, *reason, urgent=self.plan.grade is Grade.SHORT)
+            self.change = Change(lineup, plan, *reason, urgent=self.plan.dire)
         elif self.favourite and not duty.critical:
             self.change = self._favour(now, rater, self.plan, self.favourite)
         if self.change and before:
@@ -198,8 +198,7 @@ class Stager:
             short = present.grade is Grade.SHORT or present.flow < 0.99 * duty.steady_flow
             return (
                 (present.why, _PATIENCE[present.grade] * (1 if short else 4 * wariness))
-                if saving > 0.03
-                else None
+                if saving > (0.03 if short else 0.2) else None
             )
         starts = max(sum(unit not in self.lineup for unit in lineup), 1)
         names = " + ".join(unit.name for unit in lineup)

@@ -17,6 +17,7 @@ _FORGIVEN_AFTER = _HOUR  # of running without a fault
 class Unit:
     def __init__(self, model: Pump, station: Station, events: list[Event]) -> None:
         self.name = model.name
+        self.known = False  # it has been seen running for long enough to trust `tracked`
         self.filed = model  # as the station file has it
         self.tracked = model  # with the wear that has been found
         self.model = model  # and with the next two: what control goes by

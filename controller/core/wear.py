@@ -78,8 +78,8 @@ class WearTracker:
         filed = unit.filed.head_factor, unit.filed.efficiency_factor
         return any(self.factors[i + k] + self.covariance[i + k][i + k] ** 0.5 < share * filed[k] for k in (0, 1))
 
-    def watch(self, now: float, dt: float, steady: bool) -> bool:
-        """Gathers metered running into samples. True if a pump's model has changed."""
+    def watch(self, now: float, dt: float, steady: bool) -> Sample | None:
+        """Gathers metered running into samples."""
         process = self._process
         measured = process.metered and (process.gauged or not process.layout.customers_set_flow)
         if not (steady and measured and process.running) or now < self._rest_until:
@@ -90,10 +90,11 @@ class WearTracker:
             sample, self._window = self._window.sample(), None
             if all(self.of(unit) for unit in sample.units):
                 self._rest_until = now + 4 * _WINDOW
-            return self.learn(sample, now)
-        return False
+            return sample
+        return None
 
     def learn(self, sample: Sample, now: float) -> bool:
+        """True if a pump's model has changed."""
         if sample.flow < 0.25 * min(u.model.curve.bep_flow * s for u, s in zip(sample.units, sample.speeds, strict=True)):
             return False
         elapsed, self._learnt_at = min(now - self._learnt_at, 86400.0), now
@@ -115,6 +116,7 @@ class WearTracker:
         changed = False
         for i, unit in enumerate(self._units):
             filed = unit.filed.head_factor, unit.filed.efficiency_factor
+            unit.known = self.of(unit) is not None
             for k in (0, 1):
                 self.factors[2 * i + k] = min(
                     max(self.factors[2 * i + k], BOUNDS[0] * filed[k]), BOUNDS[1] * filed[k]

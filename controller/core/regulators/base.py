@@ -63,6 +63,9 @@ class Regulator(ABC):
     def lift_for(self, flow: float) -> float:
         """The lift aimed for at a flow."""
 
+    def shift(self, lift: float) -> None:  # noqa: B027
+        """The curves now promise this much more lift than they did."""
+
     def least_lift(self) -> float:
         """The least that would serve the present flow."""
         return self.process.lift

@@ -28,9 +28,9 @@ class Filling:
     def limit(self, target: float, dt: float) -> float:
         """The header head to aim for now."""
         process, outlet = self._process, self._layout.outlet_head()
+        far_end = process.header_head - self._layout.main.loss(process.flow) - max(process.surge, 0.0)
+        self._full_for = self._full_for + dt if far_end > outlet + 0.05 * (target - outlet) else 0.0
         if self.swallowing:
-            far_end = process.header_head - self._layout.main.loss(process.flow)
-            self._full_for = self._full_for + dt if far_end > outlet + 0.05 * (target - outlet) else 0.0
             self._head = max(process.header_head, process.suction_head + 1.0)
             if process.running:
                 # Open taps may take all of a modest flow, so it grows until it beats them.

@@ -8,19 +8,19 @@ from controller.station.control import DifferentialTemperatureControl, Temperatu
 from controller.station.piping import Loop
 from controller.station.units import Dimension
 
+_GAIN = 3.0  # times faster than the loop would settle by itself
+
 
 class FlowRegulator(PipeRegulator):
     """The curves give the speeds, and the meter corrects the curves through the process's `bias`."""
 
     def begin(self) -> None:
-        self.duty.why = "flow is wanted"
+        self.process.load = self.process.flow
 
     def update(self, now: float, dt: float) -> None:
         flow = self.settings["flow"]
-        self.duty.wanted, self.duty.why = (
-            flow > 0,
-            "flow is wanted" if flow > 0 else "the flow is set to zero",
-        )
+        self.duty.wanted = flow > 0
+        self.duty.why = "flow is wanted" if flow > 0 else "the flow is set to zero"
         self.ask(flow, flow)
 
     def review(self, now: float, dt: float) -> None:
@@ -31,6 +31,9 @@ class FlowRegulator(PipeRegulator):
 
     def controlled(self) -> Controlled:
         return Controlled("flow", Dimension.FLOW, self.settings["flow"], self.process.flow)
+
+    def describe(self) -> str:
+        return super().describe() if self.settings["flow"] else "Stopped: the flow is set to zero"
 
 
 class TemperatureRegulator(PipeRegulator):
@@ -63,19 +66,20 @@ class TemperatureRegulator(PipeRegulator):
         if self._setting == "temperature":
             wanted = self._sign * (self._supply_temperature - wanted)
         design, flow = self.layout.design_flow, self.process.flow
-        turnover = self._response or 30 + self._volume / max(flow, 0.15 * design)
+        turnover = 10 + self._volume / max(flow, 0.15 * design)
+        response = self._response or turnover / _GAIN
         if self._back is None or not wanted > 0:
             # Blind, or asked for what no flow can give: ample flow wastes power but starves nobody.
             self._ratio = 1.0
             self._base += (max(design, self._base) - self._base) * dt / (turnover + dt)
         else:
             ratio = min(max(self._sign * (self._supply_temperature - self._back) / wanted, 0.25), 4.0)
-            self._ratio += (ratio - self._ratio) * dt / (0.2 * turnover + dt)
+            self._ratio += (ratio - self._ratio) * dt / (0.2 * response + dt)
             # Following the flow achieved, not the one asked for, leaves nothing to wind up.
             if self.process.running:
                 self._base += (flow - self._base) * dt / (turnover + dt)
         self.duty.wanted, self.duty.why = True, "the loop needs circulation"
-        asked = max(self._base * math.pow(self._ratio, 0.7), 0.1 * design)
+        asked = max(self._base * math.pow(self._ratio, min(turnover / response, 10.0)), 0.1 * design)
         self.ask(asked, asked)
 
     def review(self, now: float, dt: float) -> None:

@@ -52,10 +52,10 @@ class HeadRegulator(Regulator):
         )
         self._proportional = tuning.proportional or 0.0
 
-        self.trim = self.error = self.target = self._flow = self._lift = 0.0
+        self.trim = self._usual_trim = self.error = self.target = self._flow = self._lift = 0.0
         self._filling = Filling(self.process, control.fill_time) if isinstance(control, PressureControl) else None
         self._burst = BurstWatch(control.design_flow)
-        self._starved_for = 0.0
+        self._starved_for = self._overfull_for = 0.0
 
     @property
     def working_head(self) -> float:
@@ -110,6 +110,11 @@ class HeadRegulator(Regulator):
             # With every pump at a limit the error says nothing about the curves, but their miss does.
             self.trim += (process.bias - self.trim) * dt / (15 + dt)
         lift = max(self.target - process.suction_head, 1.0)
+        if self.dispatcher and not surplus and not self.dispatcher.changing:
+            self._usual_trim += (self.trim - self._usual_trim) * dt / (120 + dt)
+        elif self.dispatcher and self.dispatcher.changing and self.error < 0:
+            # What was added to make a failing pump keep up is too much for the one that relieves it.
+            self.trim = min(self.trim, self._usual_trim + 0.05 * lift)
         self.trim = min(max(self.trim, -0.35 * lift), 0.6 * lift)
         duty.max_lift = self.max_head - process.suction_head + self.trim
 
@@ -120,6 +125,10 @@ class HeadRegulator(Regulator):
         )
         if self._filling:
             self._filling.watch()
+        overfull = duty.flow <= 0 and self.error < 0 and bool(self.stager.lineup)
+        self._overfull_for = self._overfull_for + dt if overfull else 0.0
+        if self._overfull_for > 10 and not self._low_demand.engaged and not self.bypass_open:
+            self._low_demand.sleep(now)
         self._low_demand.review(now, dt, self.target)
 
         deficit = self.target - process.header_head if process.gauged else 0.0
@@ -129,6 +138,10 @@ class HeadRegulator(Regulator):
         expected = self._low_demand.engaged or (self.error < 0 and not self._can_modulate())
         alarms.watch("off-setpoint", "", off and not expected and self.dispatcher is not None)
         alarms.watch("burst-main", "", self._burst.sees(process.load, not low and bool(process.running), now))
+
+    def shift(self, lift: float) -> None:
+        self.trim += lift
+        self._lift += lift
 
     def controlled(self) -> Controlled:
         aim, process = self._governing, self.process
@@ -153,7 +166,8 @@ class HeadRegulator(Regulator):
         aim = self._governing
         where = f" on {aim.monitor.branch}" if aim.monitor and aim.monitor.branch else ""
         by = "" if self.process.gauged else " by the pump curves"
-        holding = f"Holding {self.show(self.settings[aim.setting], Dimension.PRESSURE)}{where}{by}"
+        verb = "Raising the pressure to" if self.duty.critical else "Holding"
+        holding = f"{verb} {self.show(self.settings[aim.setting], Dimension.PRESSURE)}{where}{by}"
         return self._low_demand.describe() or holding + (" with the bypass open" if self.bypass_open else "")
 
     def next_action(self) -> NextAction | None:
@@ -178,6 +192,8 @@ class HeadRegulator(Regulator):
         """Only while the pumps can answer, or else until staging sees that they are too few."""
         dispatcher, plan = self.dispatcher, self.stager.plan
         if dispatcher is None or plan is None or not dispatcher.settled or (plan.raised and error < 0):
+            return False
+        if dispatcher.easing or (self.duty.flow <= 0 and error < 0):
             return False
         return dispatcher.surplus * error >= 0 or (self._starved_for > _STARVED and plan.grade < Grade.SHORT)
 

@@ -10,11 +10,14 @@ from controller.core.regulators.base import Regulator
 from controller.core.status import NextAction
 from controller.core.unit import Unit
 from controller.station.control import HeadControl
+from controller.station.monitors import sleep_boost_head
 from controller.station.units import Dimension
 
 _LOW_FOR = 20.0
 _LEAST_SLEEP = 20.0
 _LONGEST_BOOST = 600.0
+_QUICKEST_BOOST = 5.0
+_NO_DEMAND = 0.02  # of BEP flow: less than a meter can tell from none
 
 
 class Phase(Enum):
@@ -26,13 +29,13 @@ class Phase(Enum):
 class LowDemand:
     def __init__(self, regulator: Regulator, control: HeadControl) -> None:
         self._regulator, self._process, self._layout = regulator, regulator.process, regulator.layout
-        self._set_boost = control.sleep_boost and self._layout.fluid.head(control.sleep_boost)
+        self._control = control
         self._largest = max(p.aor[0] * p.curve.bep_flow * p.max_speed for p in self._layout.pumps.values())
         self._lead_time = 2 * control.scan + 0.8 * max(
             unit.plate.ramp + unit.travel for unit in self._process.units
         )
         self.phase, self.engaged = Phase.AWAKE, False
-        self._low_for = self._since = 0.0
+        self._low_for = self._high_for = self._since = self._aim = 0.0
         self._least_flow = self._charge_flow = self._boost = 0.0
 
     def begin(self) -> None:
@@ -51,14 +54,11 @@ class LowDemand:
             if coming < target - 0.3 and min(process.header_head, coming + 2.0) < target + self._boost / 2:
                 self._enter(Phase.BOOSTING if self._can_sleep(now, target) else Phase.AWAKE, now)
             else:
-                duty.wanted, duty.why = False, "demand is very low"
+                needless = target <= process.suction_head
+                duty.wanted = False
+                duty.why = "the supply's own pressure is enough" if needless else "demand is very low"
         if self.phase is Phase.BOOSTING:
-            top = target + self._boost
-            duty.flow = duty.steady_flow = duty.lasting_flow = max(self._charge_flow, process.load)
-            duty.lift = min(max(process.header_head, target), top) - process.suction_head + trim
-            duty.hold = True
-            if process.header_head >= top - 0.1 * self._boost or now - self._since > _LONGEST_BOOST:
-                self._enter(Phase.ASLEEP, now)
+            self._charge(now, dt, target, trim)
 
     def review(self, now: float, dt: float, target: float) -> None:
         process, regulator = self._process, self._regulator
@@ -69,10 +69,13 @@ class LowDemand:
         self._size_up(now, target)
         low = process.load < self._least_flow * (1.25 if self.engaged or regulator.bypass_open else 1.02)
         self._low_for = self._low_for + dt if low or lift <= 0 else 0.0
+        self._high_for = 0.0 if low else self._high_for + dt
         if self._layout.station.bypass and lift > 0:
             regulator.bypass_open = low and bool(regulator.stager.lineup)
-        elif self.phase is Phase.BOOSTING and not low:
-            self._enter(Phase.AWAKE, now)
+        elif self.phase is Phase.BOOSTING:
+            # With no meter, the first of what goes into the vessel looks like demand.
+            if self._high_for >= _LOW_FOR or process.load > self._charge_flow:
+                self._enter(Phase.AWAKE, now)
         elif (
             self.phase is Phase.AWAKE
             and self._low_for >= _LOW_FOR
@@ -84,6 +87,10 @@ class LowDemand:
             elif regulator.stager.lineup and not regulator.duty.critical and self._can_sleep(now, target):
                 self._enter(Phase.BOOSTING, now)
 
+    def sleep(self, now: float) -> None:
+        """The vessel is over its target and feeds the customers, so the pumps have nowhere to pump."""
+        self._enter(Phase.ASLEEP, now)
+
     def describe(self) -> str:
         if self.phase is Phase.BOOSTING:
             return "Demand is very low: boosting the pressure before sleeping"
@@ -93,7 +100,8 @@ class LowDemand:
         if self.phase is not Phase.ASLEEP:
             return None
         process = self._process
-        seconds = self._stored(target, process.header_head) / process.load if process.load > 0 else math.inf
+        drawn = process.load > _NO_DEMAND * self._regulator.smallest_flow and target > process.suction_head
+        seconds = self._stored(target, process.header_head) / process.load if drawn else math.inf
         header = self._layout.fluid.pressure(target - self._layout.header_elevation)
         why = f"the header falls to {self._regulator.show(header, Dimension.PRESSURE)}"
         return NextAction(
@@ -102,6 +110,21 @@ class LowDemand:
 
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase, self.engaged, self._since = phase, phase is not Phase.AWAKE, now
+        self._aim = self._process.header_head
+
+    def _charge(self, now: float, dt: float, target: float, trim: float) -> None:
+        """The aim rises as the vessel should, so a pump that is weaker than its curve is driven harder."""
+        process, duty, dispatcher = self._process, self._regulator.duty, self._regulator.dispatcher
+        top, room = target + self._boost, self._stored(target, target + self._boost)
+        duty.steady_flow = duty.lasting_flow = max(self._charge_flow, process.load)
+        duty.flow = min(duty.steady_flow, process.load + room / _QUICKEST_BOOST)
+        if dispatcher and dispatcher.settled:
+            self._aim += self._boost * dt * (duty.flow - process.load) / max(room, 1e-9)
+        self._aim = min(self._aim, process.header_head + 0.15 * (top - process.suction_head))
+        duty.lift = max(self._aim, min(process.header_head, top), target) - process.suction_head + trim
+        duty.hold = True
+        if process.header_head >= top - 0.1 * self._boost or now - self._since > _LONGEST_BOOST:
+            self._enter(Phase.ASLEEP, now)
 
     def _size_up(self, now: float, target: float) -> None:
         """The least flow that any pump may give, and how far and how fast the vessel can be charged."""
@@ -114,11 +137,10 @@ class LowDemand:
         unit = min(units, key=lambda unit: _flow_at_share(unit, unit.model.aor[0], lift))
         pump = unit.model
         self._least_flow = max(_flow_at_share(unit, pump.aor[0], lift), 0.1 * pump.curve.bep_flow)
-        working = target - self._layout.outlet_head()
-        boost = self._set_boost or min(max(0.2 * working, 2.0), 8.0)
+        boost = sleep_boost_head(self._layout, self._control, target)
         top = pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow * pump.max_speed, pump.max_speed)
-        if pump.fixed_speed:
-            boost = self._set_boost or max(boost, top - lift)
+        if pump.fixed_speed and not self._control.sleep_boost:
+            boost = top - lift
         self._boost = max(min(boost, top - lift, self._regulator.max_head - target), 0.5)
         self._charge_flow = _flow_at_share(unit, 1.1 * pump.por[0], lift + self._boost)
 
@@ -131,6 +153,8 @@ class LowDemand:
         sleep = self._stored(target, target + self._boost) / max(process.load, 1e-9)
         units = [unit for unit in process.units if unit.available]
         starts = sum(unit.recent_starts.maxlen or 0 for unit in units if unit.starts_left(now) > 1)
+        if starts and process.load < _NO_DEMAND * self._regulator.smallest_flow:
+            return True  # however short the sleep, the other choice is to dead-head
         charge = sleep * process.load / max(self._charge_flow - process.load, 1e-9)
         paced = starts > 0 and sleep + charge + 2 * self._lead_time >= 3600 / starts
         free = min(
