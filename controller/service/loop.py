@@ -6,7 +6,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 
 from controller.core.commands import Command, Memory
 from controller.core.scan import Controller
@@ -25,6 +25,7 @@ from controller.station.model import Station
 
 log = logging.getLogger(__name__)
 
+FIRST_READINGS = 1.5  # seconds; any longer, and a slow bus would trip the drives on a good one
 SNAPSHOT_EVERY = 1.0  # seconds
 RECENT_EVENTS = 30
 STOPPING_TIME = 60.0  # seconds allowed for pumps to stop; systemd allows a service 90
@@ -55,10 +56,10 @@ class Service:
     async def run(self, stop: asyncio.Event, started: Callable[[], None] = lambda: None) -> None:
         """Until `stop` is set, or the scan raises. `started` is called after the first drive write."""
         async with self._field, asyncio.TaskGroup() as tasks:
-            await self._field.first_readings()
-            self._record(
-                Event("note", "", f"the service started {'observing' if self._observe else 'control'}")
-            )
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FIRST_READINGS):
+                    await self._field.first_readings()
+            self._record(Event("note", "", f"The service starts{', observing only' * self._observe}"))
             scanning = tasks.create_task(self._scan_on_the_beat())
             keeping = tasks.create_task(self._keeper.run())
             await asyncio.sleep(0)  # the first scan
@@ -86,7 +87,7 @@ class Service:
                     self._scan(now)
                 except Exception as error:
                     self._final_memory = self._keeper.last_memory  # the scan's own may be half changed
-                    self._record(Event("note", "", f"the scan failed, and the service ends: {error!r}"))
+                    self._record(Event("note", "", f"The scan failed, and the service ends: {error!r}"))
                     await self._keeper.save()
                     raise
                 systemd.notify("WATCHDOG=1")
@@ -162,7 +163,7 @@ class Service:
         stopping = self._station.service.on_stop == "stop" and not self._observe
         self._final_memory = self._memory()  # the `off` below is not the operator's, and must not last
         conduct = "stops the pumps" if stopping else "leaves the pumps as they are"
-        self._record(Event("note", "", f"the service ends, and {conduct}"))
+        self._record(Event("note", "", f"The service ends, and {conduct}"))
         await asyncio.gather(self._keeper.save(), self._stop_pumps() if stopping else self._field.flush())
 
     async def _stop_pumps(self) -> None:

@@ -176,6 +176,12 @@ def test_it_runs_with_no_broker_and_a_taken_port_and_refuses_a_second_instance(r
         assert "numpy" not in maps.read()
 
 
+def test_the_first_scan_does_not_wait_for_a_slow_bus(rig):
+    rig.change({"buses": {bus: {"connect_pause": "30 s"} for bus in rig.bus_ports}})
+    first = rig.start().client.seen("state")[0]
+    assert {link["requests"] for link in first["health"]["links"]} == {0}
+
+
 BREAK_THE_FIFTH_SCAN = """
 from controller.core.scan import Controller
 scan, count = Controller.scan, iter(range(4, -1, -1))
