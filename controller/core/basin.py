@@ -58,7 +58,9 @@ class BasinWatch:
         band = abs(storage.volume(ends[0]) - storage.volume(ends[1]))
         self._size = max(pump.curve.bep_flow for pump in layout.pumps.values())
         self._most = 1.5 * sum(pump.curve.bep_flow for pump in layout.pumps.values())
-        self.response = min(max(0.15 * band / max(self._size, 0.7 * layout.design_flow), 10.0, 4 * control.scan), 600.0)
+        self.response = min(
+            max(0.15 * band / max(self._size, 0.7 * layout.design_flow), 10.0, 4 * control.scan), 600.0
+        )
 
         self.level = (ends[0] + ends[1]) / 2
         self.volume = storage.volume(self.level)

@@ -14,9 +14,13 @@ def report_standing(units: list[Unit], alarms: Annunciator, now: float) -> None:
     """What the drives say of themselves, and what has taken a pump out of service."""
     for unit in units:
         name, fault = unit.name, unit.fault
-        alarms.watch("pump-trip", name, fault == "pump-trip", f"code {unit.fault_code}" if unit.fault_code else "")
+        alarms.watch(
+            "pump-trip", name, fault == "pump-trip", f"code {unit.fault_code}" if unit.fault_code else ""
+        )
         alarms.watch("fail-to-start", name, fault == "fail-to-start")
-        alarms.watch("locked-out", name, unit.locked_out and fault is not None, (fault or "").replace("-", " "))
+        alarms.watch(
+            "locked-out", name, unit.locked_out and fault is not None, (fault or "").replace("-", " ")
+        )
         alarms.watch("fail-to-stop", name, unit.runaway)
         alarms.watch("local-mode", name, unit.linked and not unit.remote)
         alarms.watch("link-lost", name, not unit.linked)
@@ -25,6 +29,12 @@ def report_standing(units: list[Unit], alarms: Annunciator, now: float) -> None:
         if fault is not None or not unit.running:
             for kind in (*_DETECTED_RUNNING, *_LIMITS):
                 alarms.watch(kind, name, fault == kind)
+
+
+def drop_suspicions(unit: Unit, alarms: Annunciator) -> None:
+    """A pump that is starting or stopping is off its curves for good reason."""
+    for kind in (*_DETECTED_RUNNING, *_LIMITS):
+        alarms.drop_pending(kind, unit.name)
 
 
 def check_limits(unit: Unit, process: Process, alarms: Annunciator) -> bool:

@@ -55,6 +55,11 @@ class Dispatcher:
         self.goal, self.flow = dict(self.shares), self._process.pumped
         self._adopted, self._adopted_at = {unit: unit.speed for unit in units}, now
         self._plan, self._left = None, 0.0
+        if self.flow < 0.02 * min(unit.model.curve.bep_flow for unit in units):
+            # Caught on the way up: to hold these speeds would be to dead-head.
+            self._adopted = {}
+            for unit in units:
+                unit.started_at = now
         self._refresh()
 
     def follow(self, lineup: Lineup, plan: Plan | None, why: str, urgent: bool = False) -> None:
@@ -83,6 +88,12 @@ class Dispatcher:
         if not self._units or not self.goal:
             self.surplus = 0.0
             return
+        if duty.hold and not self._series:
+            # A fill runs far below the plan's lift, so the plan cannot say which side of a skip band.
+            self._limits = [
+                clear_range(unit.model, 0.7 * unit.model.speed_for(share * flow, lift) + 0.3 * unit.speed)
+                for unit, share in zip(self._units, self._weights, strict=True)
+            ]
         limits = self._limits if not self._droops else self._stable_limits(lift)
         _, speeds, self.surplus = split_duty(self._pumps, self._weights, flow, lift, self._series, limits)
         for unit, speed in zip(self._units, speeds, strict=True):
@@ -131,8 +142,7 @@ class Dispatcher:
                     queued = True
         alone = not self.shares
         for unit in list(self.joining):
-            at_speed = unit.running and (unit.model.fixed_speed or unit.speed >= unit.command.speed - 0.02)
-            if unit.valve_opening(now) >= 0.2 and (alone or (at_speed and now > unit.told_at)):
+            if unit.valve_opening(now) >= 0.2 and (alone or _at_speed(unit, now)):
                 self.joining.remove(unit)
                 self.shares[unit] = self.goal[unit] if alone else _LEAST
                 if alone and self._plan:
@@ -205,3 +215,10 @@ class Dispatcher:
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:
                 unit.command.speed = min(max(unit.command.speed, speed - leeway), speed + leeway)
+
+
+def _at_speed(unit: Unit, now: float) -> bool:
+    """A starter reports no speed. It is taken to start across the line unless the file gives its ramp."""
+    soft = unit.plate.starter is not None and "ramp" in unit.plate.model_fields_set
+    ramped = now - unit.told_at > (unit.plate.ramp if soft else 0.0)
+    return unit.running and ramped and unit.speed >= unit.command.speed - 0.02

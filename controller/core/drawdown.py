@@ -20,7 +20,8 @@ class DrawdownTest:
         self._settling = 5 * basin.response
         self._window = Window(process)
         self._age = self._recent_load = 0.0
-        self._unsteady = 0.05 * min(unit.model.curve.bep_flow for unit in process.units)
+        self._unsteady = 0.02 * min(unit.model.curve.bep_flow for unit in process.units)
+        self._unpaired: dict[tuple[Unit, ...], float] = {}
         self._idle_load: float | None = None
         self._run: tuple[Sample, float] | None = None  # the end of the last run, and the load seen then
 
@@ -61,11 +62,17 @@ class DrawdownTest:
         if sample.flow <= 0:
             return None
         process = self._process
-        flow = max(sample.flow - (running_load - idle_load), 0.0)
+        # A drifting load spoils a start's test and a stop's in opposite ways, so they count only in pairs.
+        ratio = max(1 - (running_load - idle_load) / sample.flow, 0.0)
+        other = self._unpaired.pop(sample.units, None)
+        if other is None or abs(other - ratio) > 0.15:
+            self._unpaired = {**dict(list(self._unpaired.items())[-11:]), sample.units: ratio}
+            return None
+        flow = sample.flow * (ratio + other) / 2
         lift = sample.lift
         if not process.gauged:
             lift += process.system_lift(flow) - process.system_lift(sample.flow)
-        return replace(sample, flow=flow, lift=lift, doubt=2.5), flow / sample.flow
+        return replace(sample, flow=flow, lift=lift, doubt=1.5), flow / sample.flow
 
 
 class StartTest:
@@ -75,7 +82,8 @@ class StartTest:
         self._process, self._basin = process, basin
         self._running: list[Unit] = []
         self._unit: Unit | None = None
-        self._pumped = self._net = self._volume = self._added = self._age = 0.0
+        self._pumped = self._net = self._volume = self._added = self._age = self._load = self._calm_for = 0.0
+        self._unsteady = 0.1 * min(unit.model.curve.bep_flow for unit in process.units)
 
     def watch(self, dt: float) -> Unit | None:
         """A pump whose start has made no difference to the level's course."""
@@ -87,14 +95,17 @@ class StartTest:
         if process.running != self._running:
             new = [unit for unit in process.running if unit not in self._running]
             only_one = len(new) == 1 and len(process.running) == len(self._running) + 1
-            self._unit = new[0] if only_one and new[0].power is None else None
+            self._unit = new[0] if only_one and new[0].power is None and new[0].started_at >= 0 else None
             self._running, self._volume, self._added, self._age = list(process.running), volume, 0.0, 0.0
         elif self._unit is None:
+            # Only a load that has been steady can be trusted to carry on as it was.
+            self._load += (basin.load - self._load) * dt / (basin.response + dt)
+            self._calm_for = self._calm_for + dt if abs(basin.load - self._load) < self._unsteady else 0.0
             self._pumped, self._net = process.flow, basin.load - process.flow
         else:
             self._age += dt
             self._added += (process.flow - self._pumped) * dt
-            if self._age >= 16 and self._added >= _TELLING_DEPTH * basin.storage.area(basin.level):
+            if self._age >= 16 + self._unit.travel and self._added >= _TELLING_DEPTH * basin.storage.area(basin.level):
                 unit, self._unit = self._unit, None
                 return unit if self._volume + self._net * self._age - volume < 0.25 * self._added else None
         return None

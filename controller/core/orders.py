@@ -19,6 +19,7 @@ from controller.station.units import Dimension
 LONGEST_SHELF = 24 * 3600.0
 LONGEST_HAND = 7 * 24 * 3600.0
 _LEAST_BAND = 0.05  # metres between `level` and `stop_level`
+_MODES = "use auto, off, or a speed such as 80 %"
 
 Order = tuple[Outcome, Callable[[], None]]  # what it will do, and the doing of it
 
@@ -86,6 +87,8 @@ class Orders:
     def _mode(self, name: str, text: str, now: float) -> Order:
         unit = self._pump(name)
         mode, speed, lasts = text.lower(), 0.0, math.inf
+        if not mode:
+            raise ValueError(f"give a mode: {_MODES}")
         if mode not in ("auto", "off"):
             asked, _, duration = mode.removeprefix("hand").partition(" for ")
             mode, speed = "hand", self._hand_speed(unit, asked.strip())
@@ -102,11 +105,11 @@ class Orders:
         if not text and pump.fixed_speed:
             return pump.max_speed
         if not text:
-            raise ValueError("use auto, off, or a speed for hand such as 80 %")
+            raise ValueError(f"{unit.name} needs a speed for hand, such as 80 %")
         try:
             _, spelling = units.split_quantity(text)
         except ValueError:
-            raise ValueError(f"{text[:40]!r} is not a mode: use auto, off, or a speed such as 80 %") from None
+            raise ValueError(f"{text[:40]!r} is not a mode: {_MODES}") from None
         dimension = units.dimension_of(spelling)
         rated = {Dimension.ROTATION: model.rated_speed, Dimension.FREQUENCY: model.rated_frequency}
         if dimension is not None and (full := rated.get(dimension)):

@@ -30,7 +30,6 @@ class Performance:
         self.stirred = False  # a pump's model or standing has changed
         self.sound = True  # nothing is amiss, so what is measured now may be learnt from
         self._power_ratios: dict[Unit, list[float]] = {}  # just now, and as it has been in this stretch
-        self._drawdowns: dict[Unit | None, float] = {}
         self._missing_since: float | None = None
         self._tried: list[Unit] = []
         self._unfilled = process.layout.main.volume  # until this has been pumped, the main may be empty
@@ -60,20 +59,19 @@ class Performance:
     def take_drawdown(self, units: tuple[Unit, ...], ratio: float, now: float) -> None:
         """The well's rise and fall showed these pumps to give `ratio` of the flow expected of them."""
         for unit in units:
-            # A change of load can spoil one test, so a small shortfall must be seen twice.
-            before, self._drawdowns[unit] = self._drawdowns.get(unit, 1.0), ratio
-            if ratio < 0.72 or max(ratio, before) < 0.87:
+            if ratio < (0.87 if unit.known else 0.8):
                 self.suspect(unit, now)
             elif ratio > 0.93:
                 unit.suspect_until = min(unit.suspect_until, now)
-        before, self._drawdowns[None] = self._drawdowns.get(None, 1.0), ratio
-        self._alarms.watch("burst-main", "", self._unfilled <= 0 and min(ratio, before + 0.15) > 1.25)
+        self._alarms.watch("burst-main", "", self._unfilled <= 0 and ratio > 1.2)
         self.stirred = True
 
     def take_failed_start(self, unit: Unit, now: float) -> None:
         """A leap in the load looks the same, so at most one pump is stopped on this evidence, and never the last."""
         others = [other for other in self._process.units if other is not unit]
-        if any(other.available for other in others) and not any(other.fault == "dead-head" for other in others):
+        if any(other.available for other in others) and not any(
+            other.fault == "dead-head" for other in others
+        ):
             unit.fail("dead-head", now, "it moves no water")
             self.stirred = True
         else:
@@ -109,14 +107,21 @@ class Performance:
             confirmed = missing is None or missing > 0.5 * item.expected_flow
             no_flow = item.delivery is not None and item.delivery < 0.15 and confirmed
         idle = unit.flow < 0.015 * size and item.expected_flow < 0.3 * size and (item.power_ratio or 0) < 1.15
-        dry = item.dry and (missing is None or unit.flow < 0.5 * size or missing > 0.3 * item.expected_flow)
+        # If the meter shows that it pumps, its drive's power reading is what is wrong.
+        shown = missing is not None and missing < 0.2 * item.expected_flow and item.expected_flow > 0.6 * size
+        dry = item.dry and not shown
         self._alarms.watch("dry-run", unit.name, dry)
         self._alarms.watch("dead-head", unit.name, (no_flow or idle) and not dry)
         self.sound &= not (dry or no_flow)
 
         # A pump that is only worn gives flow again when it is driven harder.
         derating = unit.derating
-        if not dry and item.delivery is not None and item.delivery < 0.4 and unit.command.speed < unit.ceiling:
+        if (
+            not dry
+            and item.delivery is not None
+            and item.delivery < 0.4
+            and unit.command.speed < unit.ceiling
+        ):
             derating = max(derating - 0.02, 0.7)
         elif item.delivery is None or item.delivery > 0.8:
             derating = min(derating + (0.002 if (item.power_ratio or 1) < 0.98 else 0.02), 1.0)
@@ -158,10 +163,14 @@ class Performance:
         if process.layout.customers_set_flow:
             alarms.watch("readings-disagree", "", loss < -0.18 and not process.unseen)
         elif self._unfilled <= 0:
-            alarms.watch("burst-main", "", (loss < -1.3 * tolerance or process.friction_seen < 0.4) and not process.unseen)
+            alarms.watch(
+                "burst-main",
+                "",
+                (loss < -0.85 * tolerance or process.friction_seen < 0.4) and not process.unseen,
+            )
         for item in evidence:
             self._blame(item.unit, poor and not leak and item is worst, now)
-        self.sound &= not (poor or leak or loss < -1.3 * tolerance)
+        self.sound &= not (poor or leak or loss < -0.85 * tolerance)
 
     def _check_by_power(self, evidence: list[Evidence], now: float, dt: float) -> None:
         """With no meter, a sudden change in power is the only sign of a sudden change in flow."""
@@ -180,7 +189,9 @@ class Performance:
             self._blame(unit, unit is worst and change >= 1, now)
         if self._process.gauged and not self._process.layout.customers_set_flow and self._unfilled <= 0:
             process = self._process
-            self._alarms.watch("burst-main", "", process.header_head < process.outlet_head - 0.05 * process.lift)
+            self._alarms.watch(
+                "burst-main", "", process.header_head < process.outlet_head - 0.05 * process.lift
+            )
 
     def _blame(self, unit: Unit, blamed: bool, now: float) -> None:
         if now < unit.suspect_until:
@@ -199,7 +210,9 @@ class Performance:
             alarms.drop_pending("check-valve-leak")
             return
         static = process.outlet_head - process.suction_head
-        drained = process.gauged and static > 2 and process.header_head < process.outlet_head - 0.3 - 0.03 * static
+        drained = (
+            process.gauged and static > 2 and process.header_head < process.outlet_head - 0.3 - 0.03 * static
+        )
         backflow = process.metered and process.backflow > 0.03 * process.layout.design_flow
         if self._unfilled <= 0:
             alarms.watch("check-valve-leak", "", drained or backflow)

@@ -1,52 +1,29 @@
 """The station's heads and flows: measured where a sensor is good, and from the curves where it is not."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 from controller.core.balance import balance, flow_by_head_and_power
 from controller.core.basin import BasinWatch
-from controller.core.instruments import Instrument, Instruments
+from controller.core.instruments import Instruments
+from controller.core.remote import remote_gauges
 from controller.core.unit import Unit
-from controller.station.control import DifferentialPressureControl
 from controller.station.layout import Layout
-from controller.station.monitors import pressure_monitors
 from controller.station.piping import Basin, PressurisedMain
 
+_RISE_LAG = 5.0  # seconds
 _TURNING = 0.05  # of rated speed
-
-
-@dataclass(slots=True)
-class RemoteGauge:
-    """A gauge out in the network. It stands in for the header's, and the header's for it."""
-
-    instrument: Instrument
-    approach: Callable[[float], float]  # friction from the header, by the file
-    differential: bool = False
-    offset: float = 0.0  # friction beyond that, by measurement
-    usual_offset: float = 0.0
 
 
 class Process:
     def __init__(self, layout: Layout, instruments: Instruments, units: list[Unit]) -> None:
         self.layout, self.units, station = layout, units, layout.station
         self.meter, self.gauge = instruments.of("station_flow"), instruments.of("header_pressure")
-        self.suction_gauge, self.source_gauge = (
-            instruments.of("suction_pressure"),
-            instruments.of("source_level"),
-        )
+        self.suction_gauge = instruments.of("suction_pressure")
+        self.source_gauge = instruments.of("source_level")
         self.well = self.tank = None
         if layout.well and isinstance(station.source, Basin):
             self.well = BasinWatch(layout, instruments, layout.well, station.source)
         if layout.tank and isinstance(station.delivery, Basin):
             self.tank = BasinWatch(layout, instruments, layout.tank, station.delivery)
-        self.remotes = {
-            monitor.setting: RemoteGauge(instruments.like(monitor.sensor), monitor.approach)
-            for monitor in pressure_monitors(layout)
-            if monitor.remote
-        }
-        if isinstance(station.control, DifferentialPressureControl):
-            gauge = RemoteGauge(instruments.like(station.control.sensor), layout.main.loss, True)
-            self.remotes["differential_pressure"] = gauge
+        self.remotes = remote_gauges(layout, instruments)
         self._floor = None if isinstance(station.source, PressurisedMain) else station.source.floor
         self._customers, self._series = layout.customers_set_flow, layout.series
         self._inertance = layout.main.inertance
@@ -61,7 +38,7 @@ class Process:
         self.gauged = self.at_header = self.metered = False  # which of head and flow are measured
         self.flow = 0.0  # into the main
         self.load = 0.0  # the same, smoothed; kept by the regulator
-        self.pumped = 0.0
+        self.pumped = self._lagged = 0.0
         self.unseen = 0.0  # of that, from pumps that have gone silent but may still run
         self.backflow = 0.0
         self.rise = 0.0  # of the header head, each second
@@ -99,12 +76,13 @@ class Process:
         before, was_gauged = self.header_head, self.gauged
         head = self.gauge.value()
         self.at_header = head is not None
-        if head is None and self.remotes:
-            head = self._head_from_remote()
+        if head is None:
+            implied = (remote.header_head(self.load, self.suction_head) for remote in self.remotes.values())
+            head = next((head for head in implied if head is not None), None)
         self.gauged = head is not None
         if head is not None:
             self.header_head = head
-            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (5.0 + dt)
+            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (_RISE_LAG + dt)
         else:
             self.rise = 0.0
         aside = self.capacitance * self.rise
@@ -115,9 +93,13 @@ class Process:
         self.metered = flow is not None
         if flow is None:
             self.pumped = self._pumped_by_curves(dt)
-            flow = self.pumped - aside
+            # What went into the vessel is known only with a lag, so the pumps' flow is given the same.
+            self._lagged += (self.pumped - self._lagged) * (
+                dt / (_RISE_LAG + dt) if self.capacitance else 1.0
+            )
+            flow = self._lagged - aside
         else:
-            self.pumped = flow + aside
+            self.pumped = self._lagged = flow + aside
             if head is None:
                 self._head_from_flow()
         self.flow, self.backflow = (flow, 0.0) if flow > 0 else (0.0, -flow)
@@ -137,7 +119,8 @@ class Process:
         self._find_unseen(turning, dt)
         if self.metered and turning and self.pumped > self.unseen:
             promised = balance(turning, self._series, self.pumped - self.unseen)
-            if steady and not self.unseen and self._delivering(turning) and (self.gauged or not self._customers):
+            comparable = (self.gauged or not self._customers) and not self.unseen
+            if steady and comparable and self._delivering(turning):
                 self.bias += (self._miss(promised) - self.bias) * dt / (dt + self._settling(turning[0]))
                 if self.gauged and self.meter.still:
                     expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
@@ -147,8 +130,8 @@ class Process:
         elif self.metered:
             for unit in turning:
                 unit.flow = 0.0
-        if self.remotes and self.gauged:
-            self._learn_offsets(dt)
+        for remote in self.remotes.values() if self.gauged else ():
+            remote.learn(self.header_head, self.load, self.suction_head, dt)
         if learn and steady and self.metered and self.at_header:
             self._learn_friction(dt)
 
@@ -210,28 +193,6 @@ class Process:
             head = self._floor + level
         if head is not None:
             self.suction_head += (head - self.suction_head) * dt / (2.0 + dt)
-
-    def _head_from_remote(self) -> float | None:
-        for remote in self.remotes.values():
-            head = self._reading(remote)
-            if head is not None:
-                return head + remote.approach(self.load) + remote.offset
-        return None
-
-    def _reading(self, remote: RemoteGauge) -> float | None:
-        head = remote.instrument.value()
-        return head + self.suction_head if head is not None and remote.differential else head
-
-    def _learn_offsets(self, dt: float) -> None:
-        bound = 0.4 * max(self.lift, 10.0)
-        for remote in self.remotes.values():
-            head, expected = self._reading(remote), self.header_head - remote.approach(self.load)
-            if head is None:
-                remote.offset += (remote.usual_offset - remote.offset) * dt / (60 + dt)
-                continue
-            remote.offset += (min(max(expected - head, -bound), bound) - remote.offset) * dt / (25 + dt)
-            remote.usual_offset += (remote.offset - remote.usual_offset) * dt / (1200 + dt)
-            remote.instrument.witness(expected, 2.0)
 
     def _learn_friction(self, dt: float) -> None:
         remote = next((r for r in self.remotes.values() if r.instrument.value() is not None), None)

@@ -5,13 +5,12 @@ from collections.abc import Iterable
 
 from controller.core.alarms import Annunciator
 from controller.core.commands import Command, Memory, Outcome
-from controller.core.diagnosis import check_limits, report_standing
+from controller.core.diagnosis import report_standing
 from controller.core.dispatch import Dispatcher
-from controller.core.drawdown import DrawdownTest, StartTest
+from controller.core.inspection import Inspection
 from controller.core.instruments import Instruments, stale_after
 from controller.core.ledger import Ledger
 from controller.core.orders import Orders
-from controller.core.performance import Performance
 from controller.core.process import Process
 from controller.core.protection import Protection
 from controller.core.rating import Grade
@@ -24,12 +23,12 @@ from controller.core.signals import Event, Inputs, Outputs
 from controller.core.staging import Stager
 from controller.core.status import Status
 from controller.core.unit import Unit
-from controller.core.wear import Sample, WearTracker
+from controller.core.wear import WearTracker
 from controller.station.layout import Layout
 from controller.station.model import Station
 
 _REVIEW_PERIOD = 4.0  # seconds between runs of the work that need not be done in every scan
-_WORN = 0.95  # of the file's head or efficiency
+_TIDY_PERIOD = 20.0  # and of what is slower still
 
 
 class Controller:
@@ -45,7 +44,6 @@ class Controller:
         self._process = process = Process(layout, self._instruments, self._units)
         self._orders = Orders(station, self._units, self._alarms, self._events)
         self._protection = Protection(process, self._instruments, self._alarms)
-        self._performance = Performance(process, self._alarms)
         self._dispatcher = None if observe else Dispatcher(layout, process)
         self._stager = Stager(layout, self._units, self._dispatcher)
         self._regulator = regulator = regulator_for(
@@ -59,9 +57,7 @@ class Controller:
             )
         )
         self._wear, self._ledger = WearTracker(process), Ledger(process)
-        basin = process.well or process.tank
-        self._drawdown = basin and DrawdownTest(process, basin)
-        self._start_test = basin and StartTest(process, basin)
+        self._inspection = Inspection(regulator, self._wear, self._alarms)
         self._reporter = Reporter(
             regulator, self._instruments, self._orders, self._alarms, self._wear, self._ledger
         )
@@ -71,13 +67,13 @@ class Controller:
 
         # Inside, time starts at 0 with the first scan, so that memory can be restored before there is one.
         self._events += self._recall.restore(memory or {}, 0.0)
-        self._origin, self._now, self._reviewed_at, self._minute = math.nan, 0.0, 0.0, 0.0
+        self._origin, self._now, self._reviewed_at, self._tidied_at = math.nan, 0.0, 0.0, 0.0
         self._begun = self._stopped = False
         self._period, self._longest_step = station.control.scan, max(5 * station.control.scan, 2.0)
 
     def scan(self, now: float, inputs: Inputs, commands: Iterable[Command] = ()) -> Outputs:
         """`now` is in seconds on the clock that stamps the readings. It must never run backwards."""
-        if self._origin != self._origin:
+        if math.isnan(self._origin):
             self._origin, self._now = now, -self._period
         clock, now = now, now - self._origin
         dt, self._now = min(max(now - self._now, 1e-3), self._longest_step), now
@@ -110,7 +106,7 @@ class Controller:
         return self._recall.save(self._now)
 
     def _may_begin(self, now: float) -> bool:
-        """A drive that answers must be taken over before its watchdog runs out; the rest join when they can."""
+        """A drive that answers must be taken over before its watchdog runs out; the rest join later."""
         return any(unit.linked for unit in self._units) or now >= stale_after(self._period)
 
     def _control(self, now: float, dt: float, inputs: Inputs, stirred: bool) -> None:
@@ -197,48 +193,30 @@ class Controller:
         self._take_stock(now)
 
     def _review(self, now: float, inputs: Inputs) -> None:
-        dt, self._reviewed_at = min(max(now - self._reviewed_at, 1e-3), 2 * _REVIEW_PERIOD + self._longest_step), now
-        process, dispatcher, performance = self._process, self._dispatcher, self._performance
-        steady = dispatcher is None or (
-            not dispatcher.changing and (dispatcher.settled or not dispatcher.shares)
-        )
-        steady = steady and all(unit.in_stride(now) for unit in process.running)
-        steady = steady and not self._regulator.duty.hold
-        process.review(dt, steady)
+        """The work that can wait a few seconds."""
+        dt = min(max(now - self._reviewed_at, 1e-3), 2 * _REVIEW_PERIOD + self._longest_step)
+        self._reviewed_at, steady = now, self._steady(now)
+        self._process.review(dt, steady)
         self._ledger.count(dt)
         self._instruments.supervise(self._alarms)
         self._protection.supervise(inputs)
-        in_stride = [unit for unit in process.running if unit.fault is None and unit.in_stride(now)]
-        performance.examine(in_stride, now, dt, steady)
-        for unit in in_stride:
-            performance.stirred |= check_limits(unit, process, self._alarms)
+        stirred = self._inspection.make_round(now, dt, steady)
         self._regulator.review(now, dt)
         self._watch_override(now)
-
-        if sample := self._wear.watch(now, dt, steady and performance.sound):
-            self._learn(sample, now)
-        if self._start_test and (idle := self._start_test.watch(dt)):
-            performance.take_failed_start(idle, now)
-        if self._drawdown and (test := self._drawdown.watch(dt)):
-            performance.take_drawdown(test[0].units, test[1], now)
-            if 0.8 < test[1] < 1.25:
-                self._learn(test[0], now)
-        if performance.stirred or any(unit.mode == "hand" for unit in self._units):
-            performance.stirred = False
+        if stirred or any(unit.mode == "hand" for unit in self._units):
             self._take_stock(now)
-        if now - self._minute >= 20:
-            self._minute = now
-            self._keep_house(now)
+        if now - self._tidied_at >= _TIDY_PERIOD:
+            self._tidied_at = now
+            self._stager.favourite = favourite(self.station.control, self._units, self._stager.lineup, now)
+            self._ledger.compare(self._stager.best, self._regulator.least_lift())
+            self._inspection.report_wear()
 
-    def _learn(self, sample: Sample, now: float) -> None:
-        """Feedback has been making up for what the curves now explain, so it gives that much back."""
-        before = self._process.promised()
-        if self._wear.learn(sample, now):
-            self._performance.stirred = True
-            if self._process.metered:
-                change = self._process.promised() - before
-                self._process.bias += change
-                self._regulator.shift(change)
+    def _steady(self, now: float) -> bool:
+        """Nothing is starting, stopping or changing hands, so readings can be held against the curves."""
+        dispatcher = self._dispatcher
+        if dispatcher and (dispatcher.changing or (dispatcher.shares and not dispatcher.settled)):
+            return False
+        return not self._regulator.duty.hold and all(unit.in_stride(now) for unit in self._process.running)
 
     def _move_bypass(self, dt: float) -> None:
         bypass, process = self.station.bypass, self._process
@@ -263,12 +241,3 @@ class Controller:
             for unit in self._units:
                 if unit.fault == "pump-trip" and unit.resets < 1:
                     unit.hurry_reset(now, 10.0)
-
-    def _keep_house(self, now: float) -> None:
-        self._stager.favourite = favourite(self.station.control, self._units, self._stager.lineup, now)
-        self._ledger.compare(self._stager.best, self._regulator.least_lift())
-        for unit in self._units:
-            if factors := self._wear.of(unit):
-                worn = self._wear.worn(unit, _WORN + (0.01 if self._alarms.active("pump-worn", unit.name) else 0))
-                detail = f"head {100 * factors[0]:.0f} %, efficiency {100 * factors[1]:.0f} % of its curve"
-                self._alarms.watch("pump-worn", unit.name, worn, detail)

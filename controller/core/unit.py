@@ -95,7 +95,9 @@ class Unit:
 
     def in_stride(self, now: float) -> bool:
         """Running, and neither coming up to speed nor on its way to a stop."""
-        staying = (self.command.run and not self.closing) or self.runaway or not (self.in_command and self.remote)
+        staying = (
+            (self.command.run and not self.closing) or self.runaway or not (self.in_command and self.remote)
+        )
         return staying and now - self.started_at > self.plate.ramp + self.travel and self.speed > 0.1
 
     def must_run(self, now: float) -> bool:

@@ -76,7 +76,9 @@ class WearTracker:
         """Either factor is under `share` of the file's, by more than the doubt about it."""
         i = 2 * self._units.index(unit)
         filed = unit.filed.head_factor, unit.filed.efficiency_factor
-        return any(self.factors[i + k] + self.covariance[i + k][i + k] ** 0.5 < share * filed[k] for k in (0, 1))
+        return any(
+            self.factors[i + k] + self.covariance[i + k][i + k] ** 0.5 < share * filed[k] for k in (0, 1)
+        )
 
     def watch(self, now: float, dt: float, steady: bool) -> Sample | None:
         """Gathers metered running into samples."""
@@ -95,7 +97,9 @@ class WearTracker:
 
     def learn(self, sample: Sample, now: float) -> bool:
         """True if a pump's model has changed."""
-        if sample.flow < 0.25 * min(u.model.curve.bep_flow * s for u, s in zip(sample.units, sample.speeds, strict=True)):
+        if sample.flow < 0.25 * min(
+            u.model.curve.bep_flow * s for u, s in zip(sample.units, sample.speeds, strict=True)
+        ):
             return False
         elapsed, self._learnt_at = min(now - self._learnt_at, 86400.0), now
         for i, row in enumerate(self.covariance):

@@ -11,14 +11,14 @@ class Filling:
     def __init__(self, process: Process, fill_time: float) -> None:
         self._process, self._layout, self._fill_time = process, process.layout, fill_time
         self.active = False
-        self._flow = self._full_for = self._head = 0.0
+        self._flow = self._full_for = self._head = self._poured = 0.0
 
     def watch(self) -> None:
         """With the header below the customers and no pump running, air has had its chance to come in."""
         process = self._process
         drained = process.header_head < self._layout.outlet_head() - 0.5
         if drained and process.gauged and not process.running:
-            self.active, self._full_for = True, 0.0
+            self.active, self._full_for, self._poured = True, 0.0, 0.0
             self._flow = _FILL_FLOW * self._layout.design_flow
 
     @property
@@ -32,14 +32,17 @@ class Filling:
         self._full_for = self._full_for + dt if far_end > outlet + 0.05 * (target - outlet) else 0.0
         if self.swallowing:
             self._head = max(process.header_head, process.suction_head + 1.0)
-            if process.running:
-                # Open taps may take all of a modest flow, so it grows until it beats them.
+            self._poured += process.flow * dt
+            if process.running and self._poured > self._layout.main.volume:
+                # It would be full by now if taps were not taking the flow, so that grows until it beats them.
                 self._flow += self._layout.design_flow * dt / (40 * self._fill_time)
         else:
             self._head = max(self._head + (target - outlet) * dt / self._fill_time, process.header_head - 1.0)
         self.active = self._head < target and process.gauged
         return min(self._head, target)
 
-    def pace(self, duty: Duty) -> None:
+    def pace(self, duty: Duty, target: float) -> None:
+        """Pumps are chosen for the lift to come. For next to none, more would seem to be needed."""
         duty.flow = duty.steady_flow = duty.lasting_flow = min(self._flow, self._layout.design_flow)
-        duty.steady_lift, duty.hold, duty.why = duty.lift, True, "the main is to be filled"
+        duty.steady_lift = target - self._process.suction_head
+        duty.hold, duty.why = True, "the main is to be filled"

@@ -7,11 +7,11 @@ vessel right within the response time, and a trim on the lift for whatever the c
 from dataclasses import dataclass
 
 from controller.core.burst import BurstWatch
-from controller.core.process import RemoteGauge
 from controller.core.rating import Grade
 from controller.core.regulators.base import Regulator, Surroundings
 from controller.core.regulators.filling import Filling
 from controller.core.regulators.low_demand import LowDemand
+from controller.core.remote import RemoteGauge
 from controller.core.status import Controlled, NextAction
 from controller.station.control import DifferentialPressureControl, PressureControl
 from controller.station.monitors import PressureMonitor, pressure_monitors
@@ -96,7 +96,7 @@ class HeadRegulator(Regulator):
         duty.lift += self._proportional * self.error
 
         if filling and filling.swallowing:
-            filling.pace(duty)
+            filling.pace(duty, self.target)
         elif self._low_demand.engaged:
             self._low_demand.update(now, dt, self.target, self.trim)
         elif self._may_trim(error):

@@ -10,6 +10,8 @@ from controller.core.status import Controlled, NextAction
 from controller.station.control import LevelControl, TankControl
 from controller.station.units import Dimension
 
+_MARGIN = 1.025  # on a flow that must be reached, for what the curves have wrong
+
 
 class LevelRegulator(PipeRegulator):
     def __init__(self, surroundings: Surroundings, control: LevelControl | TankControl) -> None:
@@ -23,7 +25,9 @@ class LevelRegulator(PipeRegulator):
         plates = [unit.plate for unit in self.process.units]
         self._starts_per_second = self.layout.station.protection.max_starts_per_hour / 3600
         self._lasting = max(1 / self._starts_per_second, 4 * self._response, *(max(p.rest, p.min_run) for p in plates))
-        self._min_flow = 1.025 * self.layout.min_flow
+        self._run_down = 0.7 * min(unit.travel for unit in self.process.units)
+        self._min_flow = _MARGIN * self.layout.min_flow
+        self._flush_flow = self._flush.velocity * self.layout.main.widest_area if self._flush else 0.0
         self._pumping = self._flushing = self._pumping_down = False
         self._task_began = 0.0
         self.timers = {
@@ -37,21 +41,21 @@ class LevelRegulator(PipeRegulator):
         basin, duty, sign = self._basin, self.duty, self._sign
         level, stop = self.settings["level"], self._stop_level()
         excess = sign * (basin.volume - basin.storage.volume(level))
-        spent = sign * (basin.level - stop) <= 0
+        # A pump goes on delivering while its valve closes, so it is told to stop that much earlier.
+        to_come = self._run_down * max(self.process.flow - basin.load, 0.0)
+        spent = sign * (basin.volume - basin.storage.volume(stop)) <= to_come
         if self._pumping and spent and not self._control.min_running and not self._must_run_on(now, stop):
             self._pumping, duty.why = False, f"the level has reached {self.show(stop, Dimension.LENGTH)}"
-        elif not self._pumping and (excess >= 0 or self._pumping_down or self._control.min_running):
-            self._pumping, duty.why = (
-                True,
-                f"the level has reached {self.show(basin.level, Dimension.LENGTH)}",
-            )
+        elif not (self._pumping or spent) and (excess >= 0 or self._control.min_running):
+            self._pumping = True
+            duty.why = f"the level has reached {self.show(basin.level, Dimension.LENGTH)}"
         duty.wanted, duty.stores = self._pumping, not spent
 
         flow = basin.load + excess / self._response * (2 if duty.critical else 1)
         lasting = flow if excess > 0 else basin.load + excess / self._lasting
         floor = self._min_flow
-        if self._flushing and self._flush:
-            floor = self._flush.velocity * self.layout.main.widest_area
+        if self._flushing:
+            floor = max(floor, _MARGIN * self._flush_flow)
         if self._pumping_down:
             band = basin.storage.volume(level) - basin.storage.volume(stop)
             floor = max(floor, basin.load + band / (2 * self._lasting))
@@ -109,11 +113,9 @@ class LevelRegulator(PipeRegulator):
         return NextAction(what, why, seconds if 0 <= seconds < 86400 else None)
 
     def _overtaking(self) -> bool:
-        return (
-            (self.stager.plan is not None
-            and self.stager.plan.flow > 1.05 * self.duty.steady_flow + 1e-9)
-            or (self.duty.steady_flow <= self._min_flow and self._basin.load < self._min_flow)
-        )
+        plan, asked = self.stager.plan, self.duty.steady_flow
+        faster = plan is not None and plan.flow > 1.05 * asked
+        return faster or (asked <= self._min_flow and self._basin.load < self._min_flow)
 
     def _stop_level(self) -> float:
         if self._pumping_down and self._pump_down and self._pump_down.level is not None:
@@ -130,16 +132,19 @@ class LevelRegulator(PipeRegulator):
         for name in timers:
             timers[name] += dt
         if self._pump_down and self._pumping_down:
-            if basin.level <= self._stop_level() + 0.01 or now - self._task_began > self._pump_down.every / 2:
+            reached = basin.level <= self._stop_level() + 0.01 or not self._pumping
+            if reached or now - self._task_began > self._pump_down.every / 2:
                 self._pumping_down = False
         elif self._flush and self._flushing:
-            if not (self.dispatcher and self.dispatcher.settled) or self.dispatcher.changing:
-                self._task_began += dt / 2
+            if self.process.flow < self._flush_flow:
+                # This time hardly counts, but a velocity that is out of reach must not flush for ever.
+                self._task_began += 0.9 * dt
             self._flushing = self._pumping and now - self._task_began < self._flush.duration
         elif self._pump_down and timers["pump_down"] >= self._pump_down.every and not basin.blind:
             if basin.load <= (self._pump_down.max_inflow or basin.load):
-                self._pumping_down, self._task_began, timers["pump_down"] = True, now, 0.0
+                self._pumping = self._pumping_down = True
+                self._task_began, timers["pump_down"] = now, 0.0
         elif self._flush and timers["flush"] >= self._flush.every and self._pumping:
             # A flush starts from a full well, which has the water to feed it.
-            self._flushing, self._task_began = basin.level >= self.settings["level"] - 0.1, now
-            timers["flush"] *= not self._flushing
+            if basin.level >= self.settings["level"] - 0.1:
+                self._flushing, self._task_began, timers["flush"] = True, now, 0.0
