@@ -124,7 +124,8 @@ def flood(size):
 
         (sent, rate), off, *_ = asyncio.run(storm())
         after = client.state()
-        answered = len(client.seen("reply")) - 1
+        client.command("set/nothing")  # refusals are answered in order, so this one is the last
+        answered = len(client.seen("reply")) - 2
         return [
             (
                 f"100 ms scan, {rate:.0f} commands a second, 20 pages: within 10 ms",

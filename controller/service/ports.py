@@ -1,6 +1,7 @@
 """Opens MQTT and HTTP beside a running scan. Neither can stop it, and neither is imported unless used."""
 
 import asyncio
+import gc
 import logging
 from collections.abc import Callable
 from importlib import import_module
@@ -17,6 +18,7 @@ RETRY = 5.0  # seconds
 async def _load(module: str) -> None:
     """A large import takes longer than a short scan period, so a thread does it."""
     await asyncio.to_thread(import_module, module)
+    gc.freeze()  # or each full collection would walk every module again, for 40 ms
 
 
 async def keep_broker(

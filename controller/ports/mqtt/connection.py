@@ -3,16 +3,18 @@
 import asyncio
 import ipaddress
 import logging
+import math
 import os
 import socket
 import ssl
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
 
+from controller.ports.mqtt.outbox import Letter
 from controller.station.services import Mqtt, Tls
 
 KEEPALIVE = 10  # seconds; the broker sends the will after half as long again
@@ -99,6 +101,17 @@ class Connection(aiomqtt.Client):
             raise cause
         finally:
             task.cancel()
+
+    async def publish_in_order(self, prefix: str, letters: Sequence[Letter]) -> None:
+        """Letters of one QoS arrive, and are acknowledged, in order: only the last need be awaited.
+
+        There is no time-out. In a flood the acknowledgement queues behind the commands, and giving up would
+        lose them, `off` and all. A broker that is really gone is found by the keep-alive.
+        """
+        *others, last = letters
+        for letter in others:
+            self._client.publish(prefix + letter.topic, letter.payload, letter.qos, letter.retain)
+        await self.publish(prefix + last.topic, last.payload, last.qos, last.retain, timeout=math.inf)
 
     async def listen(self, *topics: str) -> None:
         # In a clean session QoS 1 would add nothing to TCP, but in a flood the broker would hold messages

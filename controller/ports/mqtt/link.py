@@ -2,14 +2,13 @@
 
 import asyncio
 import logging
-import math
 from collections.abc import Callable
 
 import aiomqtt
 
 from controller.ports.mqtt import topics
 from controller.ports.mqtt.connection import BrokerError, Connection, Receiver, connect, travels_in_clear
-from controller.ports.mqtt.outbox import Letter, Outbox
+from controller.ports.mqtt.outbox import Outbox
 from controller.station.services import Mqtt
 
 log = logging.getLogger(__name__)
@@ -55,7 +54,7 @@ class Link:
         will = aiomqtt.Will(self._prefix + topics.ONLINE, b"false", qos=1, retain=True)
         async with connect(self._mqtt, self._deliver, self._identifier, will) as connection:
             await connection.listen(self._prefix + topics.COMMANDS)
-            await self._publish(connection, Letter(topics.ONLINE, b"true", retain=True))
+            await connection.publish(self._prefix + topics.ONLINE, b"true", qos=1, retain=True)
             log.info("connected to the broker at %s:%d", *self._mqtt.address)
             self._failure = None
             self._report(None)
@@ -72,14 +71,8 @@ class Link:
                 await self._outbox.filled.wait()
                 continue
             try:
-                await asyncio.gather(*(self._publish(connection, letter) for letter in letters))
+                await connection.publish_in_order(self._prefix, letters)
             except BaseException:
                 self._outbox.put_back(letters)
                 raise
-        await self._publish(connection, Letter(topics.ONLINE, b"false", retain=True))
-
-    async def _publish(self, connection: Connection, letter: Letter) -> None:
-        # In a flood the acknowledgement queues behind the commands, and giving up would lose them, `off` and
-        # all. A broker that is really gone is found by the keep-alive.
-        topic = self._prefix + letter.topic
-        await connection.publish(topic, letter.payload, letter.qos, letter.retain, timeout=math.inf)
+        await connection.publish(self._prefix + topics.ONLINE, b"false", qos=1, retain=True)

@@ -55,13 +55,14 @@ class Outbox:
         self.filled.set()
 
     def take(self) -> list[Letter]:
+        """The next few, all of one QoS."""
         letters = []
         if self._state_due and self._snapshot is not None:
             letters.append(Letter(topics.STATE, encode(state_json(self._snapshot)), retain=True))
             self._state_due = False
-        for queue in (self._news, self._refusals):
-            while queue and len(letters) < BATCH:
-                letters.append(queue.popleft())
+        queue = self._news if letters or self._news else self._refusals
+        while queue and len(letters) < BATCH:
+            letters.append(queue.popleft())
         if not letters:
             self.filled.clear()
         return letters
