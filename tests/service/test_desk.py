@@ -52,7 +52,7 @@ class Office:
         self.plant.step(1.0, outputs)
 
     def collect(self):
-        while letters := self.outbox.take():
+        while letters := self.outbox.take() + self.outbox.take_refusals():
             self.replies |= {reply["id"]: reply for reply in (json.loads(it.payload) for it in letters)}
         return self.replies
 

@@ -88,19 +88,22 @@ class Connection(aiomqtt.Client):
             self._connected.set_exception(aiomqtt.MqttError(_HUNG_UP))
         super()._on_disconnect(*arguments, **named)
 
-    async def until_lost(self, work: Coroutine[Any, Any, T]) -> T:
-        """The result of `work`, unless the connection ends first."""
-        task = asyncio.create_task(work)
+    async def until_lost(self, *work: Coroutine[Any, Any, T]) -> T:
+        """The result of the first work to end, unless the connection ends before it."""
+        tasks = [asyncio.create_task(each) for each in work]
         try:
-            await asyncio.wait((task, self._disconnected), return_when=asyncio.FIRST_COMPLETED)
-            if task.done():
-                return task.result()
+            endings: list[asyncio.Future[Any]] = [*tasks, self._disconnected]
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+            for task in tasks:
+                if task.done():
+                    return task.result()
             cause = self._disconnected.exception()
             if cause is None or isinstance(cause, OSError):
                 raise aiomqtt.MqttError("disconnected")
             raise cause
         finally:
-            task.cancel()
+            for task in tasks:
+                task.cancel()  # if it has failed too, this also marks its error as seen
 
     async def publish_in_order(self, prefix: str, letters: Sequence[Letter]) -> None:
         """Letters of one QoS arrive, and are acknowledged, in order: only the last need be awaited.

@@ -59,13 +59,19 @@ class Link:
             self._failure = None
             self._report(None)
             self._outbox.repeat_state()
-            await connection.until_lost(self._empty_outbox(connection))
+            await connection.until_lost(self._send_news(connection), self._send_refusals(connection))
 
     def _deliver(self, topic: str, payload: bytes, retained: bool) -> None:
         if topic.split("/")[:3] == (self._prefix + topics.COMMANDS).split("/")[:3]:  # amqtt sends strays
             self._receive(topic, payload, retained)
 
-    async def _empty_outbox(self, connection: Connection) -> None:
+    async def _send_refusals(self, connection: Connection) -> None:
+        """Beside the news, whose acknowledgements may be slow."""
+        while await self._outbox.refused.wait():
+            if letters := self._outbox.take_refusals():
+                await connection.publish_in_order(self._prefix, letters)
+
+    async def _send_news(self, connection: Connection) -> None:
         while (letters := self._outbox.take()) or not self._outbox.closed:
             if not letters:
                 await self._outbox.filled.wait()

@@ -25,6 +25,7 @@ class Outbox:
 
     def __init__(self) -> None:
         self.filled = asyncio.Event()
+        self.refused = asyncio.Event()
         self.closed = False
         self._snapshot: Snapshot | None = None
         self._state_due = False
@@ -47,7 +48,7 @@ class Outbox:
     def post_refusal(self, reply: Json) -> None:
         """Refusals queue apart: a flood of them must not push out or hold up anything else."""
         self._refusals.append(Letter(topics.REPLY, encode(reply), qos=0))
-        self.filled.set()
+        self.refused.set()
 
     def close(self) -> None:
         """The service is stopping: what is here is the last."""
@@ -55,19 +56,22 @@ class Outbox:
         self.filled.set()
 
     def take(self) -> list[Letter]:
-        """The next few, all of one QoS."""
         letters = []
         if self._state_due and self._snapshot is not None:
             letters.append(Letter(topics.STATE, encode(state_json(self._snapshot)), retain=True))
             self._state_due = False
-        queue = self._news if letters or self._news else self._refusals
-        while queue and len(letters) < BATCH:
-            letters.append(queue.popleft())
+        while self._news and len(letters) < BATCH:
+            letters.append(self._news.popleft())
         if not letters:
             self.filled.clear()
         return letters
 
+    def take_refusals(self) -> list[Letter]:
+        if not self._refusals:
+            self.refused.clear()
+        return [self._refusals.popleft() for _ in range(min(len(self._refusals), BATCH))]
+
     def put_back(self, letters: list[Letter]) -> None:
         """Events and confirmations that may not have arrived go again on the next connection."""
-        again = [letter for letter in letters if letter.qos and not letter.retain]
+        again = [letter for letter in letters if not letter.retain]
         self._news = deque([*again, *self._news], maxlen=MAX_NEWS)
