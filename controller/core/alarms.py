@@ -8,6 +8,7 @@ from controller.core.signals import Event
 from controller.core.status import AlarmStatus
 
 Key = tuple[str, str]  # kind, and subject or ""
+_RESUME_WITHIN = 30.0  # seconds for a detector to find the cause of a stored alarm again
 
 
 def alarm_id(key: Key) -> str:
@@ -30,6 +31,7 @@ class Alarm:
     announced: float | None = None
     acknowledged: bool = False
     hidden_until: float = -math.inf
+    resumes: bool = False  # it was active before a restart, so it has already served its delay
 
     @property
     def message(self) -> str:
@@ -59,6 +61,11 @@ class Annunciator:
             alarm.present, alarm.changed, self._due = present, math.nan, -math.inf
         if present and detail:
             alarm.detail = detail
+
+    def assert_now(self, kind: str, subject: str) -> None:
+        """The cause has already been acted on, so there is no delay to wait out."""
+        self.watch(kind, subject, True)
+        self.alarms[kind, subject].changed = -math.inf
 
     def drop_pending(self, kind: str, subject: str = "") -> None:
         """The evidence has run out before the delay did."""
@@ -105,10 +112,12 @@ class Annunciator:
     def shelve(self, key: Key, until: float) -> None:
         self.shelved[key], self._due = until, -math.inf
 
-    def restore(self, key: Key, detail: str, acknowledged: bool, now: float) -> None:
+    def restore(self, key: Key, detail: str, acknowledged: bool, active: bool, now: float) -> None:
         """A latched alarm from before a restart. Its detector will say whether the cause is still there."""
-        self.alarms[key] = Alarm(key, ALARMS[key[0]], now, False, detail, False, now, acknowledged)
-        self._due = min(self._due, now + self.alarms[key].row.delay + 15)
+        self.alarms[key] = Alarm(
+            key, ALARMS[key[0]], now, False, detail, False, now, acknowledged, resumes=active
+        )
+        self._due = min(self._due, now + _RESUME_WITHIN)
 
     def status(self) -> list[AlarmStatus]:
         rows = [
@@ -132,6 +141,11 @@ class Annunciator:
         """True when the alarm has just become active."""
         if math.isnan(alarm.changed):
             alarm.changed = self._now
+        if alarm.resumes:
+            if not alarm.present and self._now < alarm.changed + _RESUME_WITHIN:
+                self._due = min(self._due, alarm.changed + _RESUME_WITHIN)
+                return False
+            alarm.active, alarm.resumes = alarm.present, False
         if alarm.present != alarm.active:
             due = alarm.changed + (alarm.row.delay if alarm.present else alarm.row.clear_delay)
             if self._now < due:

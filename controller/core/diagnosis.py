@@ -29,6 +29,8 @@ def report_standing(units: list[Unit], alarms: Annunciator, now: float) -> None:
         if fault is not None or not unit.running:
             for kind in (*_DETECTED_RUNNING, *_LIMITS):
                 alarms.watch(kind, name, fault == kind)
+            if fault in _DETECTED_RUNNING:
+                alarms.assert_now(fault, name)
 
 
 def drop_suspicions(unit: Unit, alarms: Annunciator) -> None:

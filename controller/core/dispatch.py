@@ -12,6 +12,7 @@ from controller.station.layout import Layout
 
 _QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
 _STAGGER = 2.0  # between starts, for the supply, and between stops, for the surge
+_HOLD = 15.0  # seconds for which pumps found running keep their speeds
 _LEAST = 1e-6
 
 
@@ -55,11 +56,11 @@ class Dispatcher:
         self.goal, self.flow = dict(self.shares), self._process.pumped
         self._adopted, self._adopted_at = {unit: unit.speed for unit in units}, now
         self._plan, self._left = None, 0.0
-        if self.flow < 0.02 * min(unit.model.curve.bep_flow for unit in units):
-            # Caught on the way up: to hold these speeds would be to dead-head.
-            self._adopted = {}
-            for unit in units:
-                unit.started_at = now
+        for unit in filter(_gives_nothing, units):
+            # Caught on its ramp: to hold that speed would be to dead-head.
+            unit.started_at = now
+            if unit.speed < 0.95 * unit.model.opening_speed(max(self._process.lift, 0.0)) or unit.travel:
+                del self._adopted[unit]
         self._refresh()
 
     def follow(self, lineup: Lineup, plan: Plan | None, why: str, urgent: bool = False) -> None:
@@ -76,7 +77,7 @@ class Dispatcher:
 
     def drive(self, now: float, dt: float, duty: Duty, raised: bool) -> None:
         """Sets this scan's speeds. With `raised`, the plan's lift is a floor."""
-        if self._left > 0:
+        if self._left > 0 and not (self._adopted and now - self._adopted_at < _HOLD):
             self._advance(now, dt, duty)
         flow, lift = duty.flow, duty.lift
         if duty.system is not None:
@@ -95,7 +96,9 @@ class Dispatcher:
                 for unit, share in zip(self._units, self._weights, strict=True)
             ]
         limits = self._limits if not self._droops else self._stable_limits(lift)
-        _, speeds, self.surplus = split_duty(self._pumps, self._weights, flow, lift, self._series, limits)
+        _, speeds, self.surplus = split_duty(
+            self._pumps, self._weights, flow, lift, self._series, limits, skip=self.changing
+        )
         for unit, speed in zip(self._units, speeds, strict=True):
             unit.command.speed = speed
         if self._adopted:
@@ -152,7 +155,8 @@ class Dispatcher:
     def _let_go(self, now: float) -> None:
         staying = any(unit in self.goal for unit in self.shares)
         for unit in [unit for unit in self.shares if unit not in self.goal]:
-            if (self._left <= 0 or unit.model.fixed_speed or not staying) and now - self._stopped_at >= _STAGGER:
+            unloaded = self._left <= 0 or unit.model.fixed_speed or not staying
+            if unloaded and (now - self._stopped_at >= _STAGGER or _gives_nothing(unit)):
                 self._stopped_at = now
                 unit.stop(now, self._why)
                 del self.shares[unit]
@@ -175,6 +179,7 @@ class Dispatcher:
             speed = 1.01 * pump.opening_speed(lift)
         else:
             speed = 0.99 * pump.opening_speed(min(lift, self._process.lift) if self.shares else lift)
+        speed = next((low for low, high in pump.skip_bands if low < speed < high), speed)
         return min(max(speed, pump.min_speed), pump.max_speed)
 
     def _refresh(self) -> None:
@@ -209,12 +214,16 @@ class Dispatcher:
         return limits
 
     def _ease_in(self, now: float, duty: Duty) -> None:
-        leeway = 0.01 + 0.002 * max(now - self._adopted_at - 15, 0.0)
+        leeway = 0.01 + 0.008 * max(now - self._adopted_at - _HOLD, 0.0)
         if leeway > 0.05 or duty.critical:
             self._adopted = {}
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:
                 unit.command.speed = min(max(unit.command.speed, speed - leeway), speed + leeway)
+
+
+def _gives_nothing(unit: Unit) -> bool:
+    return unit.flow < 0.05 * unit.model.curve.bep_flow
 
 
 def _at_speed(unit: Unit, now: float) -> bool:

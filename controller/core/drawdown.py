@@ -95,7 +95,8 @@ class StartTest:
         if process.running != self._running:
             new = [unit for unit in process.running if unit not in self._running]
             only_one = len(new) == 1 and len(process.running) == len(self._running) + 1
-            self._unit = new[0] if only_one and new[0].power is None and new[0].started_at >= 0 else None
+            calm, self._calm_for = self._calm_for >= 2 * basin.response, 0.0
+            self._unit = new[0] if only_one and calm and new[0].power is None else None
             self._running, self._volume, self._added, self._age = list(process.running), volume, 0.0, 0.0
         elif self._unit is None:
             # Only a load that has been steady can be trusted to carry on as it was.

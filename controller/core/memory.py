@@ -6,7 +6,6 @@ Timers are kept as time left or time gone, never as dates, so no wall clock is i
 import math
 from typing import Any
 
-from controller.core.alarm_table import ALARMS
 from controller.core.alarms import Alarm, Key, alarm_id
 from controller.core.commands import Memory
 from controller.core.unit import Unit
@@ -31,11 +30,11 @@ def of_fault(pump: str, fault: str | None, resets: int, locked_out: bool) -> Mem
 
 
 def of_alarm(alarm: Alarm) -> Memory:
-    kept = alarm.active or (ALARMS[alarm.key[0]].latching and not alarm.acknowledged)
-    entry = {"acknowledged": alarm.acknowledged, "detail": alarm.detail if alarm.row.latching else ""}
-    return {
-        f"alarm/{alarm_id(alarm.key)}": entry if kept and (alarm.row.latching or alarm.acknowledged) else None
-    }
+    """Kept if a detector could not bring it back as it is: latched, or acknowledged."""
+    active, latching = alarm.active or alarm.resumes, alarm.row.latching
+    kept = active if alarm.acknowledged else latching
+    entry = {"acknowledged": alarm.acknowledged, "detail": alarm.detail if latching else "", "active": active}
+    return {f"alarm/{alarm_id(alarm.key)}": entry if kept else None}
 
 
 def of_shelf(key: Key, lasts: float) -> Memory:

@@ -170,9 +170,8 @@ class Orders:
             [*station.pumps, *station.sensors, *station.buses] if "{}" in ALARMS[kind].message else [""]
         )
         if subject not in subjects:
-            raise ValueError(
-                f"name the alarm as it is listed{did_you_mean(target, (alarm_id((kind, s)) for s in subjects))}"
-            )
+            names = [alarm_id((kind, subject)) for subject in subjects]
+            raise ValueError(f"name the alarm as it is listed{did_you_mean(target, names)}")
         return kind, subject
 
     def _pump(self, name: str) -> Unit:

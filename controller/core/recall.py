@@ -112,7 +112,8 @@ class Recall:
             self.wear.covariance[first + k][first + k] = _number(entry["variances"][k], 0, 1)
 
     def _alarm(self, name: str, entry: Any, now: float) -> None:
-        self.alarms.restore(self.orders.alarm_named(name), str(entry["detail"]), bool(entry["acknowledged"]), now)
+        key, active = self.orders.alarm_named(name), bool(entry.get("active"))
+        self.alarms.restore(key, str(entry["detail"]), bool(entry["acknowledged"]), active, now)
 
     def _shelf(self, name: str, entry: Any, now: float) -> None:
         self.alarms.shelve(self.orders.alarm_named(name), now + _number(entry))

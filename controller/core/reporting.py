@@ -109,7 +109,11 @@ class Reporter:
                 "start": [unit.name for unit in change.lineup if unit not in stager.lineup],
                 "stop": [unit.name for unit in stager.lineup if unit not in change.lineup],
             }
-            steps = [f"{' + '.join(names)} {verb}{'s' * (len(names) == 1)}" for verb, names in moves.items() if names]
+            steps = [
+                f"{' + '.join(names)} {verb}{'s' * (len(names) == 1)}"
+                for verb, names in moves.items()
+                if names
+            ]
             return NextAction(
                 " and ".join(steps), change.why, max(change.seconds_left, stager.dwell_left(now))
             )

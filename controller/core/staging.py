@@ -171,6 +171,8 @@ class Stager:
             return Change(
                 lineup, plan, f"{poor.name} delivers poorly", PATIENCE[Grade.PAST_LIMIT], present.dire
             )
+        if _collapsed(present, duty) and len(lineup) < len(self.lineup):
+            return Change(lineup, plan, present.why, PATIENCE[Grade.SHORT], urgent=True)
         recent = sum(now - at < 3600 for at in self._changes)
         if lineup != self.lineup and (
             change := case_for(lineup, plan, self.lineup, present, duty.steady_flow, recent)
@@ -228,6 +230,12 @@ class Stager:
         if self.plan is not None and self.plan.grade >= Grade.PAST_LIMIT:
             return True
         return all(unit in lineup for unit in self.lineup if unit.must_run(now))
+
+
+def _collapsed(plan: Plan, duty: Duty) -> bool:
+    """Demand has all but gone, and pumps that are left to wait for their turn would dead-head."""
+    few = duty.steady_flow < 0.2 * sum(pump.curve.bep_flow for pump in plan.pumps)
+    return few and duty.system is None and len(plan.pumps) > 1 and plan.grade is Grade.PAST_LIMIT
 
 
 def _nears_vortex(unit: Unit, duty: Duty) -> bool:

@@ -132,7 +132,7 @@ class Unit:
         self._events.append(Event("start", self.name, f"{self.name} starts: {why}"))
 
     def stop(self, now: float, why: str, at_once: bool = False) -> None:
-        if not self.command.run or (self.closing and not at_once):
+        if not self.command.run or not self.remote or (self.closing and not at_once):
             return
         if not self.closing:
             self._events.append(Event("stop", self.name, f"{self.name} stops: {why}"))
@@ -145,7 +145,7 @@ class Unit:
     def take_over(self, now: float) -> None:
         """Carries on with whatever the drive is doing."""
         self.in_command = self._busy = True
-        running = self.running and self.remote
+        running = self.running
         self.command.run, self.command.speed = running, self.speed if running else 0.0
         self.command.valve_open, self.closing = running and self.travel > 0, False
         self.valve_moved_at, self.told_at = -math.inf, now
@@ -221,7 +221,11 @@ class Unit:
             self._recover(now)
         if self.closing and now - self.valve_moved_at >= self.travel:
             self.stop(now, "", at_once=True)
-        if not self.in_command or not self.remote or command.run == self.running:
+        if self.in_command and not self.remote:
+            # The command follows the panel's, so that switching back to remote makes no bump.
+            command.run, command.speed, self._busy = self.running, self.speed, True
+            command.valve_open = self.running and self.travel > 0
+        elif not self.in_command or command.run == self.running:
             at_speed = self.running and self.speed >= 0.9 * command.speed
             if command.run and self.travel and not self.closing and at_speed:
                 self._move_valve(True, now)

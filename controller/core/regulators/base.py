@@ -82,7 +82,7 @@ class Regulator(ABC):
 
 
 class PipeRegulator(Regulator):
-    """For modes in which the pipes set the flow: the regulator picks a flow, and the system curve the lift."""
+    """Where the pipes set the flow: the regulator picks a flow, and the system curve the lift."""
 
     def __init__(self, surroundings: Surroundings) -> None:
         super().__init__(surroundings)
@@ -96,7 +96,9 @@ class PipeRegulator(Regulator):
         """Asks for a flow from the station, less what pumps outside its control are giving."""
         duty, process = self.duty, self.process
         if self.unmanaged or self._others_flow or process.unseen:
-            self._others_flow = 0.0 if self.layout.series else process.unseen + sum(u.flow for u in self.unmanaged)
+            self._others_flow = (
+                0.0 if self.layout.series else process.unseen + sum(u.flow for u in self.unmanaged)
+            )
             enough = flow - self._others_flow < (0.1 if self.stager.lineup else 0.3) * self.smallest_flow
             if self._others_flow and enough and not duty.critical:
                 duty.wanted, duty.why = False, "pumps in hand or local carry the load"

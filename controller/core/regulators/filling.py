@@ -4,6 +4,7 @@ from controller.core.duty import Duty
 from controller.core.process import Process
 
 _FILL_FLOW = 0.3  # of design flow
+_DRAINS_IN = 15.0  # seconds; a shorter dip lets little air in
 _FULL_FOR = 6.0  # seconds of pressure at the far end; less could be the column's own inertia
 
 
@@ -11,13 +12,15 @@ class Filling:
     def __init__(self, process: Process, fill_time: float) -> None:
         self._process, self._layout, self._fill_time = process, process.layout, fill_time
         self.active = False
+        self._drained_for = _DRAINS_IN  # nothing is known of the time before the first scan
         self._flow = self._full_for = self._head = self._poured = 0.0
 
-    def watch(self) -> None:
+    def watch(self, dt: float) -> None:
         """With the header below the customers and no pump running, air has had its chance to come in."""
         process = self._process
         drained = process.header_head < self._layout.outlet_head() - 0.5
-        if drained and process.gauged and not process.running:
+        self._drained_for = self._drained_for + dt if drained and process.gauged and not process.running else 0.0
+        if self._drained_for > _DRAINS_IN:
             self.active, self._full_for, self._poured = True, 0.0, 0.0
             self._flow = _FILL_FLOW * self._layout.design_flow
 

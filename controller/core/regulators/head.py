@@ -96,10 +96,11 @@ class HeadRegulator(Regulator):
         duty.lift += self._proportional * self.error
 
         if filling and filling.swallowing:
+            self._low_demand.wake(now)
             filling.pace(duty, self.target)
         elif self._low_demand.engaged:
             self._low_demand.update(now, dt, self.target, self.trim)
-        elif self._may_trim(error):
+        elif not filling and self._may_trim(error):
             bound = 0.15 * abs(lift) + 0.5
             self.trim += (-bound if error < -bound else error if error < bound else bound) * dt / response
 
@@ -124,7 +125,7 @@ class HeadRegulator(Regulator):
             self._starved_for + dt if surplus < 0 and self.error > 0.04 * working + 0.3 else 0.0
         )
         if self._filling:
-            self._filling.watch()
+            self._filling.watch(dt)
         overfull = duty.flow <= 0 and self.error < 0 and bool(self.stager.lineup)
         self._overfull_for = self._overfull_for + dt if overfull else 0.0
         if self._overfull_for > 10 and not self._low_demand.engaged and not self.bypass_open:
@@ -193,6 +194,8 @@ class HeadRegulator(Regulator):
         dispatcher, plan = self.dispatcher, self.stager.plan
         if dispatcher is None or plan is None or not dispatcher.settled or (plan.raised and error < 0):
             return False
+        if abs(error) > 0.03 * self.duty.lift and self.process.rise / error > 0.3 / self._response:
+            return False  # it is on its way back already
         if dispatcher.easing or (self.duty.flow <= 0 and error < 0):
             return False
         return dispatcher.surplus * error >= 0 or (self._starved_for > _STARVED and plan.grade < Grade.SHORT)

@@ -24,7 +24,9 @@ class LevelRegulator(PipeRegulator):
         self._response = control.tuning.response or 3 * basin.response
         plates = [unit.plate for unit in self.process.units]
         self._starts_per_second = self.layout.station.protection.max_starts_per_hour / 3600
-        self._lasting = max(1 / self._starts_per_second, 4 * self._response, *(max(p.rest, p.min_run) for p in plates))
+        self._lasting = max(
+            1 / self._starts_per_second, 4 * self._response, *(max(p.rest, p.min_run) for p in plates)
+        )
         self._run_down = 0.7 * min(unit.travel for unit in self.process.units)
         self._min_flow = _MARGIN * self.layout.min_flow
         self._flush_flow = self._flush.velocity * self.layout.main.widest_area if self._flush else 0.0
@@ -140,11 +142,19 @@ class LevelRegulator(PipeRegulator):
                 # This time hardly counts, but a velocity that is out of reach must not flush for ever.
                 self._task_began += 0.9 * dt
             self._flushing = self._pumping and now - self._task_began < self._flush.duration
-        elif self._pump_down and timers["pump_down"] >= self._pump_down.every and not basin.blind:
-            if basin.load <= (self._pump_down.max_inflow or basin.load):
-                self._pumping = self._pumping_down = True
-                self._task_began, timers["pump_down"] = now, 0.0
-        elif self._flush and timers["flush"] >= self._flush.every and self._pumping:
-            # A flush starts from a full well, which has the water to feed it.
-            if basin.level >= self.settings["level"] - 0.1:
-                self._flushing, self._task_began, timers["flush"] = True, now, 0.0
+        elif self._pump_down_is_due():
+            self._pumping = self._pumping_down = True
+            self._task_began, timers["pump_down"] = now, 0.0
+        elif self._flush_is_due():
+            self._flushing, self._task_began, timers["flush"] = True, now, 0.0
+
+    def _pump_down_is_due(self) -> bool:
+        task, basin = self._pump_down, self._basin
+        if task is None or self.timers["pump_down"] < task.every or basin.blind:
+            return False
+        return task.max_inflow is None or basin.load <= task.max_inflow
+
+    def _flush_is_due(self) -> bool:
+        """A flush starts from a full well, which has the water to feed it."""
+        full = self._pumping and self._basin.level >= self.settings["level"] - 0.1
+        return self._flush is not None and self.timers["flush"] >= self._flush.every and full

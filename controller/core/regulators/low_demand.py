@@ -43,6 +43,9 @@ class LowDemand:
         idle = not process.running and process.gauged and regulator.dispatcher is not None
         self._enter(Phase.ASLEEP if idle and not self._layout.station.bypass else Phase.AWAKE, 0.0)
 
+    def wake(self, now: float) -> None:
+        self._enter(Phase.AWAKE, now)
+
     def update(self, now: float, dt: float, target: float, trim: float) -> None:
         """Overrides the regulator's duty while boosting or asleep."""
         process, duty = self._process, self._regulator.duty

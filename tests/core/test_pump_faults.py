@@ -1,0 +1,130 @@
+"""A pump fails: it is found, stopped where it can be, and replaced, with one alarm for one cause."""
+
+import pytest
+
+from tests.core.manoeuvre import Manoeuvre, protection, without
+from tests.plants import example_station
+
+
+def booster(*events, load="26 L/s", station="booster"):
+    """P1 alone carries this load once the start is over, at 300 s."""
+    run = Manoeuvre(station, load, *events, more="initial: {running: {P1: 88 %}}")
+    assert run.after(280, 10).lineups() == ["P1"]
+    return run
+
+
+@pytest.mark.parametrize(
+    ("fault", "alarm", "out_within"),
+    [
+        ("trip: P1", "pump-trip:P1", 2),
+        ("dry_run: P1", "dry-run:P1", 28),
+        ("closed_valve: P1", "dead-head:P1", 50),
+        ("clog: P1", "low-output:P1", 180),
+        ("cavitation: P1", "low-output:P1", 180),
+    ],
+)
+def test_a_failing_pump_is_replaced_under_one_alarm(fault, alarm, out_within):
+    run = booster(f"at: 300 s, {fault}")
+    run.until(lambda moment: "P1" not in moment.speeds, within=10 + out_within)
+    assert run.after(45, 30).off("pressure", 3.0) < 0.1
+    assert run.alarms == {alarm}
+
+
+def test_a_pump_that_does_not_start_is_passed_over():
+    run = booster("at: 300 s, trip: P1", "at: 299 s, fail_to_start: P2")
+    assert run.after(70, 20).off("pressure", 3.0) < 0.1
+    assert run.alarms == {"pump-trip:P1", "fail-to-start:P2"}
+
+
+def test_a_pump_that_will_not_stop_is_alarmed_and_its_flow_allowed_for():
+    run = booster("at: 280 s, fail_to_stop: P1", load="26 L/s")
+    run.order("mode", "P1", "off")
+    assert run.after(150, 30).off("pressure", 3.0) < 0.15
+    assert run.alarms == {"fail-to-stop:P1"}
+
+
+def test_a_pump_in_local_is_left_alone_and_taken_back_without_a_stop():
+    run = booster("at: 300 s, local_mode: P1, for: 2 min")
+    stretch = run.run(300)
+    assert stretch.off("pressure", 3.0) < 0.15
+    assert all("P1" in moment.speeds for moment in stretch)
+    assert run.alarms == {"local-mode:P1"}
+    assert run.status.pumps["P1"].available
+
+
+def test_a_silent_drive_that_runs_on_does_not_dead_head_its_replacement():
+    run = booster("at: 300 s, lost_link: P1")
+    assert run.after(120, 120).off("pressure", 3.0) < 0.15
+    assert run.alarms == {"link-lost:P1"}
+
+
+def test_a_silent_drive_that_its_watchdog_stops_is_replaced():
+    run = booster("at: 300 s, lost_link: P1, watchdog: 3 s")
+    assert run.after(60, 60).off("pressure", 3.0) < 0.1
+
+
+def test_resets_are_counted_then_the_pump_is_locked_out_until_an_operator_resets_it():
+    station = example_station("booster", protection("auto_resets: 2", "reset_delay: 30 s"))
+    run = booster("at: 300 s, trip: P1, for: 5 min", station=station)
+    run.run(400)
+    assert run.messages("note") == ["P1: automatic reset 1", "P1: automatic reset 2"]
+    assert run.status.pumps["P1"].state == "locked out"
+    run.restart()
+    run.run(200)
+    assert run.status.pumps["P1"].state == "locked out"
+    assert run.order("reset", "P1").ok
+    run.run(5)
+    assert run.status.pumps["P1"].available
+
+
+def test_a_passing_trip_is_reset_without_an_operator():
+    run = booster("at: 300 s, trip: P1, resettable: true")
+    run.run(125)
+    assert run.status.pumps["P1"].state == "tripped"
+    run.run(15)
+    assert run.status.pumps["P1"].available
+
+
+def test_a_power_cut_is_one_alarm_and_pumping_resumes():
+    run = booster("at: 300 s, power_cut: true, for: 1 min")
+    assert run.after(160, 30).off("pressure", 3.0) < 0.1
+    assert run.alarms == {"power-lost"}
+
+
+def test_a_burst_is_alarmed_and_customers_stay_supplied():
+    run = booster("at: 300 s, burst_main: 35 L/s")
+    run.run(120)
+    assert run.alarms == {"burst-main"}
+    assert run.run(20).span("pressure")[0] > 2.9
+
+
+def test_a_hydrant_is_no_burst():
+    run = booster("at: 300 s, add_load: 17 L/s")
+    run.run(300)
+    assert run.alarms == set()
+
+
+def test_a_leaking_check_valve_is_told_from_a_weak_pump():
+    run = booster("at: 300 s, leaking_check_valve: P2")
+    run.run(240)
+    assert run.alarms == {"check-valve-leak"}
+
+
+def test_a_dry_source_does_not_raise_an_alarm_for_every_pump():
+    run = Manoeuvre("lift-station", "15 L/s", "at: 300 s, suction_loss: true")
+    run.run(1500)
+    assert {name.partition(":")[0] for name in run.alarms} == {"dry-run", "suction-lost", "high-level"}
+    assert len(run.alarms) == 3
+
+
+def test_a_shut_valve_is_found_by_power_alone():
+    run = booster("at: 300 s, closed_valve: P1", station=without(example_station("booster"), "meter"))
+    run.run(60)
+    assert "dead-head:P1" in run.alarms
+
+
+def test_a_starter_that_moves_no_water_is_found_by_the_level():
+    run = Manoeuvre("fixed-speed", "6 L/s", "at: 1 s, closed_valve: P2")
+    run.until(lambda moment: "P2" in moment.speeds, within=3000)
+    run.until(lambda moment: "P2" not in moment.speeds, within=60)
+    assert run.alarms == {"dead-head:P2"}
