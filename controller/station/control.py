@@ -21,11 +21,15 @@ from controller.station.fields import (
 
 
 class Tuning(Section):
-    response: Positive[Duration] | None = Field(None, description="Time in which to correct an error.")
-    proportional: NonNegative[float] | None = Field(
-        None, description="Lift added for each unit of head error."
+    response: Positive[Duration] | None = Field(
+        None, description="Time in which to correct an error, in any mode. Lengthen it if control swings."
     )
-    flow_filter: Positive[Duration] | None = Field(None, description="Smoothing of the flow.")
+    proportional: NonNegative[float] | None = Field(
+        None, description="Pressure modes: lift added for each unit of head error."
+    )
+    flow_filter: Positive[Duration] | None = Field(
+        None, description="Pressure modes: smoothing of the flow that sets the speeds."
+    )
     handover: Positive[Duration] | None = Field(None, description="Time for load to pass between pumps.")
 
 

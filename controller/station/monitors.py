@@ -1,6 +1,6 @@
 """P1 = P2 + Hf + S: the head to hold at each pressure monitor."""
 
-from controller.station.control import DifferentialPressureControl, Monitor, PressureControl
+from controller.station.control import DifferentialPressureControl, HeadControl, Monitor, PressureControl
 from controller.station.layout import Layout
 
 
@@ -62,6 +62,13 @@ def pressure_monitors(layout: Layout) -> list[PressureMonitor]:
 
 def working_pressure_setting(index: int) -> str:
     return f"working_pressure_{index + 1}" if index else "working_pressure"
+
+
+def sleep_boost_head(layout: Layout, control: HeadControl, target: float) -> float:
+    """Added to a header head before sleeping: as the file says, or a fifth of the working head."""
+    if control.sleep_boost:
+        return layout.fluid.head(control.sleep_boost)
+    return min(max(0.2 * (target - layout.outlet_head()), 2.0), 8.0)
 
 
 def needed_head(layout: Layout, monitors: list[PressureMonitor], flow: float) -> float:

@@ -3,6 +3,7 @@
 import math
 
 from controller.station.control import HeadControl, StorageControl
+from controller.station.monitors import sleep_boost_head
 from dutypoint.display import rounded
 from dutypoint.review.band import Band
 from dutypoint.review.findings import Notes, Severity
@@ -44,9 +45,7 @@ def vessel_starts(band: Band, flow: float) -> float:
     if not layout.vessel or not isinstance(control, HeadControl):
         return math.inf
     head = band.usual.header_head(0.0) - layout.header_elevation
-    working = band.usual.header_head(0.0) - layout.outlet_head()
-    # Where the file gives none, the controller adds a fifth of the working head, from 2 to 8 m.
-    boost = layout.fluid.head(control.sleep_boost or 0.0) or min(max(0.2 * working, 2.0), 8.0)
+    boost = sleep_boost_head(layout, control, band.usual.header_head(0.0))
     return _starts_per_hour(flow, layout.vessel.liquid(head + boost) - layout.vessel.liquid(head))
 
 
