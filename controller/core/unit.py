@@ -223,7 +223,7 @@ class Unit:
             self.stop(now, "", at_once=True)
         if self.in_command and not self.remote:
             # The command follows the panel's, so that switching back to remote makes no bump.
-            command.run, command.speed, self._busy = self.running, self.speed, True
+            command.run, command.speed, self._busy = self.running and self.mode != "off", self.speed, True
             command.valve_open = self.running and self.travel > 0
         elif not self.in_command or command.run == self.running:
             at_speed = self.running and self.speed >= 0.9 * command.speed

@@ -37,14 +37,14 @@ class MotorPlate(Section):
 class PumpModel(Section):
     rated_speed: Positive[Rotation] = Field(description="The speed that the curve is drawn for.")
     rated_frequency: Positive[Frequency] | None = Field(None, description="Drive output at that speed.")
-    motor: MotorPlate
+    motor: MotorPlate = Field(description="From the motor's plate.")
     aor: Band[NonNegative[Fraction]] = Field((0.5, 1.25), description="Allowable shares of BEP flow.")
     por: Band[Positive[Fraction]] | None = Field(
         None, description="Preferred shares; else by specific speed."
     )
     bell_diameter: Positive[Length] | None = Field(None, description="Of the suction bell, for submergence.")
     impeller_diameter: Positive[Length] | None = Field(None, description="The one the curve is drawn for.")
-    curve: Curve
+    curve: Curve = Field(description="At rated speed.")
 
 
 class DischargeValve(Section):

@@ -1,10 +1,11 @@
-"""The JSON Schemas and the pages of keys, made from the models by `python -m dutypoint.reference`."""
+"""The JSON Schemas and the reference pages, made from the code by `python -m dutypoint.reference`."""
 
 import json
 
 from controller.station.fields import Section
 from controller.station.model import Station
 from dutypoint.calibration.mapping import HistoryMapping
+from dutypoint.reference.alarms import alarm_page
 from dutypoint.reference.keys import key_page
 from dutypoint.reference.schema import json_schema
 from simulator.scenario_file import ScenarioFile
@@ -18,6 +19,7 @@ def generated_files() -> dict[str, str]:
         "mapping": HistoryMapping,
     }
     return {
+        "alarms.md": alarm_page(),
         "station-keys.md": key_page(Station, "Station", "[The station file](station-file.md)"),
         "scenario-keys.md": key_page(ScenarioFile, "Scenario", "[The simulator](simulator.md)"),
     } | {

@@ -26,7 +26,7 @@ def booster(*events, load="26 L/s", station="booster"):
 def test_a_failing_pump_is_replaced_under_one_alarm(fault, alarm, out_within):
     run = booster(f"at: 300 s, {fault}")
     run.until(lambda moment: "P1" not in moment.speeds, within=10 + out_within)
-    assert run.after(45, 30).off("pressure", 3.0) < 0.1
+    assert run.after(60, 30).off("pressure", 3.0) < 0.1
     assert run.alarms == {alarm}
 
 

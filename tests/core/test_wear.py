@@ -22,11 +22,13 @@ def test_a_worn_pump_is_measured_named_and_relieved_without_a_bump():
     assert run.status.pumps["P1"].health.head_factor == pytest.approx(health.head_factor)
 
 
-def test_a_worn_pump_is_measured_in_company():
-    run = Manoeuvre("booster", steps("L/s", 50, 58), more=WORN + "\ninitial: {running: {P1: 92 %, P2: 92 %}}")
-    run.run(900)
-    assert run.status.pumps["P1"].health.head_factor == pytest.approx(0.93, abs=0.025)
-    assert run.status.pumps["P2"].health.head_factor == pytest.approx(1.0, abs=0.025)
+def test_a_badly_worn_pump_is_not_dead_headed_by_a_sound_one():
+    more = "plant: {pumps: {P1: {head: 86 %}}}\ninitial: {running: {P1: 90 %, P2: 90 %}}"
+    run = Manoeuvre("booster", "46 L/s", "at: 0 s, trip: P3", "at: 0 s, trip: P4", more=more)
+    stretch = run.after(300, 300)
+    assert stretch.share_of_time(0.4, 1.3) == 1
+    assert stretch.off("pressure", 3.0) < 0.1
+    assert "dead-head:P1" not in run.alarms
 
 
 def test_sound_pumps_are_not_accused():

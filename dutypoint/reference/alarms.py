@@ -1,0 +1,32 @@
+"""The page of alarms, from their table."""
+
+from controller.core.alarm_table import ALARMS, AlarmRow, Effect
+
+_GUIDE = """# Alarms
+
+Alarms follow ISA-18.2. An alarm's id is its kind, then `:` and a pump, sensor or bus where it has one: `pump-trip:P1`.
+[Faults](faults.md) says how each is detected. `python -m dutypoint.reference` writes this page from the alarm table.
+
+| Rule | |
+|---|---|
+| Delay | The cause must last this long before the alarm is raised and its effect acts |
+| Dead-band | It clears once the cause has been gone for the second time given. Level, pressure and load alarms also clear at a safer value than they are raised at |
+| Latching | It stays listed, across restarts, until it has cleared and been acknowledged. Others leave the list when they clear |
+| Acknowledge | `dutypoint ctl STATION ack ID`, or `ack all`. It changes nothing in the control |
+| Shelve | `dutypoint ctl STATION shelve ID 2 h` silences it for up to 24 h. Its effect still acts, and it is announced again if it still stands |
+| One cause, one alarm | An alarm is not announced while one that explains it stands, such as a trip during a power cut. Its effect still acts |
+
+| Kind | Priority | Delay, and to clear | Effect | Message | What to do |
+|---|---|---|---|---|---|
+"""
+
+
+def alarm_page() -> str:
+    return _GUIDE + "".join(_row(kind, row) for kind, row in ALARMS.items())
+
+
+def _row(kind: str, row: AlarmRow) -> str:
+    effects = [row.effect.value] * (row.effect is not Effect.NONE) + ["latches"] * row.latching
+    times = f"{row.delay:g} s, {row.clear_delay:g} s"
+    cells = (f"`{kind}`", row.priority, times, "; ".join(effects), row.message.format("NAME"), row.advice)
+    return f"| {' | '.join(cells)} |\n"
