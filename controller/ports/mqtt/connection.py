@@ -1,12 +1,15 @@
 """One connection to a broker, for the service and for `ctl`: secrets, TLS, and failures in words."""
 
 import asyncio
+import fcntl
 import ipaddress
 import logging
 import math
 import os
 import socket
 import ssl
+import sys
+import termios
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
@@ -115,6 +118,11 @@ class Connection(aiomqtt.Client):
         for letter in others:
             self._client.publish(prefix + letter.topic, letter.payload, letter.qos, letter.retain)
         await self.publish(prefix + last.topic, last.payload, last.qos, last.retain, timeout=math.inf)
+
+    def unread_bytes(self) -> int:
+        channel = self._client.socket()
+        count = fcntl.ioctl(channel, termios.FIONREAD, bytes(4)) if channel else b""
+        return int.from_bytes(count, sys.byteorder)
 
     async def listen(self, *topics: str) -> None:
         # In a clean session QoS 1 would add nothing to TCP, but in a flood the broker would hold messages

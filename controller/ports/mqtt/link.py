@@ -14,6 +14,7 @@ from controller.station.services import Mqtt
 log = logging.getLogger(__name__)
 
 FIRST_RETRY, LONGEST_RETRY = 0.5, 5.0  # seconds
+BACKLOG = 4096  # bytes: some dozens of commands
 
 
 class Link:
@@ -66,9 +67,11 @@ class Link:
             self._receive(topic, payload, retained)
 
     async def _send_refusals(self, connection: Connection) -> None:
-        """Beside the news, whose acknowledgements may be slow."""
+        """Beside the news, which waits for the broker; but after reading, which may bring an `off`."""
         while await self._outbox.refused.wait():
-            if letters := self._outbox.take_refusals():
+            if connection.unread_bytes() > BACKLOG:
+                await asyncio.sleep(0.01)
+            elif letters := self._outbox.take_refusals():
                 await connection.publish_in_order(self._prefix, letters)
 
     async def _send_news(self, connection: Connection) -> None:
