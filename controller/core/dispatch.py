@@ -112,6 +112,8 @@ class Dispatcher:
         self._refresh()
 
     def _advance(self, now: float, dt: float, duty: Duty) -> None:
+        if self.changing and all(map(_gives_nothing, self.shares)):
+            self._shed(now)
         if self.changing and not self._bring_in(now):
             self._refresh()
             return
@@ -152,11 +154,18 @@ class Dispatcher:
                     self.flow = self._plan.flow
         return not self.joining and not queued
 
+    def _shed(self, now: float) -> None:
+        """With no load to hand over, leaving pumps need not wait for their relief, nor for their turn."""
+        for unit in [unit for unit in self.shares if unit not in self.goal]:
+            if len(self.shares) > 1 and unit.in_stride(now):
+                unit.stop(now, self._why)
+                del self.shares[unit]
+
     def _let_go(self, now: float) -> None:
         staying = any(unit in self.goal for unit in self.shares)
         for unit in [unit for unit in self.shares if unit not in self.goal]:
             unloaded = self._left <= 0 or unit.model.fixed_speed or not staying
-            if unloaded and (now - self._stopped_at >= _STAGGER or _gives_nothing(unit)):
+            if unloaded and now - self._stopped_at >= _STAGGER:
                 self._stopped_at = now
                 unit.stop(now, self._why)
                 del self.shares[unit]

@@ -101,6 +101,7 @@ class Stager:
             before, self._tuned_for = self.plan, here
             self.plan = self._retune(duty)
             self._stirred |= before is None or self.plan.grade != before.grade
+            self._stirred |= _collapsed(self.plan, duty) and not (self.change and self.change.urgent)
         troubled = self.plan is None or self.plan.grade > Grade.GOOD or self.change is not None
         moved = _moved(here, self._reviewed_for, 0.012 if troubled else 0.025)
         due = since >= (self._pace if moved else max(self._pace, 60 if troubled else 300))

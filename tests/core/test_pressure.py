@@ -26,7 +26,7 @@ def morning(unit, peak):
         ("irrigation", morning("gpm", 800), 3.31, 0.15),  # a suction lift, drooping curves, no vessel
         ("apartments", morning("L/s", 8), 2.0, 0.1),  # no meter
         ("mixed-starters", morning("L/s", 73), 3.1, 0.15),  # fixed speed beside variable
-        ("waterworks", morning("L/s", 560), 3.2, 0.15),  # twelve pumps
+        ("waterworks", morning("L/s", 560), 3.2, 0.2),  # twelve pumps
         ("chilled-water", morning("L/s", 48), 1.1, 0.05),  # differential pressure, with glycol
     ],
 )

@@ -71,7 +71,8 @@ class LowDemand:
             return
         self._size_up(now, target)
         low = process.load < self._least_flow * (1.25 if self.engaged or regulator.bypass_open else 1.02)
-        self._low_for = self._low_for + dt if low or lift <= 0 else 0.0
+        haste = 3.0 if process.load < 0.5 * self._least_flow else 1.0  # near shut-off there is less time
+        self._low_for = self._low_for + haste * dt if low or lift <= 0 else 0.0
         self._high_for = 0.0 if low else self._high_for + dt
         if self._layout.station.bypass and lift > 0:
             regulator.bypass_open = low and bool(regulator.stager.lineup)
