@@ -16,6 +16,7 @@ FELT_AFTER = 300
 
 def allowed_time(kind, plate):
     """The alarm's delay, with the ramp up before it, the ramp down after it, and two reviews."""
+    kind = "dead-head" if plate.is_fixed else kind  # with no power reading, the two look the same
     return ALARMS[kind].delay + 2 * plate.ramp + 8
 
 
@@ -75,6 +76,8 @@ class Judge:
                     self._excused_until = now + AFTERMATH[event.kind]
                 if event.kind not in PUMP_FAULTS and now > event.at + 90 and self._shows(plant, event):
                     self.felt.add(event.kind)
+        if plant.delivery.empty and plant.layout.customers_set_flow:
+            self._excused_until = max(self._excused_until, now + 60)  # a drained main is filled gently
         short = plant.delivery.unserved > 0.05 * plant.load and plant.layout.customers_set_flow
         rising = plant.well and plant.source_level > self.station.protection.high_level
         if (short or rising) and (now <= self._excused_until or not self._could_cope(plant)):

@@ -79,8 +79,8 @@ ALARMS: dict[str, AlarmRow] = {
         follows=_COMMON_CAUSE,
     ),
     "suction-lost": AlarmRow(
-        "urgent", 0, "Several pumps have run dry",
-        "Look for what they share: the source, a suction valve or a screen. Then reset any that locked out.",
+        "urgent", 0, "Several pumps are moving no water",
+        "Look for what they share: the source, a screen or a valve. Then reset any that locked out.",
         latching=True, clear_delay=300, follows=("low-level", "low-suction"),
     ),
     "power-lost": AlarmRow(
@@ -100,8 +100,8 @@ ALARMS: dict[str, AlarmRow] = {
     ),
     "check-valve-leak": AlarmRow(
         "medium", 120, "Water is running back through the station",
-        "Feel or listen for an idle pump that turns backwards, and service its check valve. Check the bypass.",
-        clear_delay=600, latching=True, follows=("burst-main",),
+        "Listen for an idle pump that turns backwards, and service its check valve. Check the bypass.",
+        clear_delay=600, latching=True, follows=("burst-main", "sensor-failed"),
     ),
     # A pump
     "pump-trip": AlarmRow(
@@ -156,7 +156,7 @@ ALARMS: dict[str, AlarmRow] = {
     "pump-worn": AlarmRow(
         "low", 900, "{} is worn",
         "Likely worn rings or impeller if head has fallen; rags, rubbing or bearings if only efficiency has.",
-        clear_delay=3600, follows=("low-output",),
+        clear_delay=3600, follows=("low-output", "sensor-failed"),
     ),
     "outside-aor": AlarmRow(
         "medium", 90, "{} is outside its allowable region",
@@ -186,7 +186,7 @@ ALARMS: dict[str, AlarmRow] = {
     ),
     "sensors-disagree": AlarmRow(
         "medium", 60, "Sensor {} disagrees with its twin",
-        "Check both against a dipstick or a test gauge. The one named under `control`, or listed first, is used.",
+        "Check both against a test instrument. The one named under `control`, or listed first, is used.",
         clear_delay=60,
     ),
     "readings-disagree": AlarmRow(

@@ -182,7 +182,7 @@ class Annunciator:
         return any(
             other.active
             and kind in alarm.row.follows
-            and (subject in ("", alarm.key[1]) or kind == "bus-lost")
+            and (subject in ("", alarm.key[1]) or kind in ("bus-lost", "sensor-failed"))
             for (kind, subject), other in self.alarms.items()
         )
 

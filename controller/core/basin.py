@@ -15,13 +15,14 @@ class Float:
 
     def __init__(self, switch: Instrument, level: float, high: bool) -> None:
         self.switch, self.level, self.sign = switch, level, 1 if high else -1
-        self.made = False
+        self.made, self.made_for = False, 0  # scans
 
     def read(self) -> bool:
         for channel in self.switch.channels:
             if channel.doubt is not None and channel.last == 0:
                 channel.doubt = None
         self.made = bool(self.switch.value())
+        self.made_for = self.made_for + 1 if self.made else 0
         return self.made
 
     def short_by(self, level: float) -> float:
@@ -144,8 +145,8 @@ class BasinWatch:
             self.volume, self.load = self._ghost_volume, max(self._ghost_load, 0.1 * self._size)
             self.blind, self.reading, self._correction = True, None, 0.0
         if self.high.made and self.low.made:
-            # One is stuck: the one that made first, far from where the level has since been seen to go.
-            max(self._floats, key=lambda switch: switch.short_by(self.level)).doubt()
+            # The one that made first is stuck: acting on it is what took the level to the other.
+            max(self._floats, key=lambda switch: switch.made_for).doubt()
         for switch in self._floats:
             beyond = switch.short_by(self.storage.level(self.volume))
             if (beyond > 0) == switch.made and abs(beyond) > 0.1 * FLOAT_TOLERANCE:

@@ -1,5 +1,6 @@
 """Tells a burst from demand: it is more than the station was built for, or it comes all at once."""
 
+import math
 from collections import deque
 
 _BEYOND_DESIGN = 1.35
@@ -11,6 +12,7 @@ class BurstWatch:
     def __init__(self, design_flow: float) -> None:
         self._design_flow = design_flow
         self._recent: deque[tuple[float, float]] = deque()  # flows at which customers had their pressure
+        self._usual = self._time = 0.0
         self._settled_at: float | None = None
         self._before: float | None = None  # the flow before a leap
 
@@ -22,8 +24,11 @@ class BurstWatch:
         self._settled_at = (self._settled_at or now) if supplied else None
         if self._settled_at is not None and now - self._settled_at > _WITHIN:
             recent.append((now, flow))
-        if self._before is None and recent and flow > recent[0][1] + _LEAP * self._design_flow:
-            self._before = recent[0][1]
+        # Nor is the end of a dip.
+        self._usual += (flow - self._usual) * min((now - self._time) / 300, 1.0)
+        self._time, base = now, max(recent[0][1], self._usual) if recent else math.inf
+        if self._before is None and flow > base + _LEAP * self._design_flow:
+            self._before = base
         elif self._before is not None and flow < self._before + _LEAP / 2 * self._design_flow:
             self._before = None
         return self._before is not None or flow > _BEYOND_DESIGN * self._design_flow

@@ -47,5 +47,7 @@ def case_for(
     else:
         starts = max(sum(unit not in running for unit in lineup), 1)
         why = f"{' + '.join(unit.name for unit in lineup)} would use {100 * saving:.1f} % less energy"
-        patience = wariness * max(_CHANGE_COST * starts / saving, 60.0)
+        # A pump that must then run for hours is not started for a passing gain.
+        cost = max(_CHANGE_COST, *(unit.plate.min_run / 100 for unit in lineup))
+        patience = wariness * max(cost * starts / saving, 60.0)
     return Change(lineup, plan, why, patience, urgent=present.dire)

@@ -106,7 +106,9 @@ class StartTest:
         else:
             self._age += dt
             self._added += (process.flow - self._pumped) * dt
-            if self._age >= 16 + self._unit.travel and self._added >= _TELLING_DEPTH * basin.storage.area(basin.level):
+            if self._age >= 16 + self._unit.travel and self._added >= _TELLING_DEPTH * basin.storage.area(
+                basin.level
+            ):
                 unit, self._unit = self._unit, None
                 return unit if self._volume + self._net * self._age - volume < 0.25 * self._added else None
         return None

@@ -25,5 +25,9 @@ class Duty:
     # With `stores`: the load, and the volume between the levels times the starts allowed in a second.
     load: float = 0.0
     turnover: float = math.inf
+    # With `stores`, where pumping never stops: the most that the running pumps, and a new choice, may give.
+    steady_ceiling: float = math.inf
+    lasting_ceiling: float = math.inf
+    overdrawn: bool = False  # the level is far past its stop and still going, so a cut in flow cannot wait
     critical: bool = False  # an overflow or a loss of supply is near, and limits give way
     hold: bool = False  # keep the pumps that are running: a fill or a boost is under way

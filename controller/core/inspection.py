@@ -3,6 +3,8 @@
 from controller.core.alarms import Annunciator
 from controller.core.diagnosis import check_limits, drop_suspicions
 from controller.core.drawdown import DrawdownTest, StartTest
+from controller.core.evidence import weigh
+from controller.core.no_flow import NoFlow
 from controller.core.performance import Performance
 from controller.core.regulators.base import Regulator
 from controller.core.wear import Sample, WearTracker
@@ -14,33 +16,36 @@ class Inspection:
     def __init__(self, regulator: Regulator, wear: WearTracker, alarms: Annunciator) -> None:
         self._regulator, self._wear, self._alarms = regulator, wear, alarms
         self._process = process = regulator.process
-        self._performance = Performance(process, alarms)
+        self._no_flow, self._performance = NoFlow(process, alarms), Performance(process, alarms)
         basin = process.well or process.tank
         self._drawdown = basin and DrawdownTest(process, basin)
         self._start_test = basin and StartTest(process, basin)
 
     def make_round(self, now: float, dt: float, steady: bool) -> bool:
         """True if it changed a pump's model or standing."""
-        process, performance = self._process, self._performance
-        performance.stirred = False
-        in_stride = [unit for unit in process.running if unit.fault is None and unit.in_stride(now)]
-        performance.examine(in_stride, now, dt, steady)
-        stirred = False
+        process, no_flow, performance = self._process, self._no_flow, self._performance
+        evidence, stirred = [], False
         for unit in process.running:
-            if unit in in_stride:
+            if unit.fault is None and unit.in_stride(now):
+                evidence.append(weigh(unit, process))
                 stirred |= check_limits(unit, process, self._alarms)
             elif unit.fault is None:
                 drop_suspicions(unit, self._alarms)
-        if sample := self._wear.watch(now, dt, steady and performance.sound):
+        stirred |= no_flow.examine(evidence, now)
+        stirred |= performance.examine(evidence, now, dt, steady)
+        sound = not (no_flow.suspected or performance.suspected or process.unseen)
+        if sample := self._wear.watch(now, dt, steady and sound):
             stirred |= self._learn(sample, now)
         if self._start_test and (idle := self._start_test.watch(dt)):
-            performance.take_failed_start(idle, now)
+            no_flow.take_failed_start(idle, now)
+            stirred = True
         if self._drawdown and (test := self._drawdown.watch(dt)):
             sample, ratio = test
             performance.take_drawdown(sample.units, ratio, now)
             if 0.8 < ratio < 1.2:
                 self._learn(sample, now)
-        return stirred or performance.stirred
+            stirred = True
+        return stirred
 
     def report_wear(self) -> None:
         for unit in self._process.units:

@@ -86,7 +86,9 @@ class Channel:
     def _at_end(self) -> bool:
         # A meter's low-flow cut-off, or a transmitter at the end of its range, is still for a good reason.
         margin = 0.002 * abs(self._ends[-1] - self._ends[min(1, len(self._ends) - 1)])
-        low, high = (min(self._ends[1:]), max(self._ends[1:])) if len(self._ends) > 1 else (-math.inf, math.inf)
+        low, high = (
+            (min(self._ends[1:]), max(self._ends[1:])) if len(self._ends) > 1 else (-math.inf, math.inf)
+        )
         return abs(self.last) <= margin or not low + margin < self.last < high - margin
 
 

@@ -71,8 +71,11 @@ class Plan:
 class Rater:
     """Rates lineups against one frozen duty. `margin` narrows every limit, by a share of it."""
 
-    def __init__(self, duty: Duty, flow: float, series: bool, margin: float) -> None:
+    def __init__(
+        self, duty: Duty, flow: float, series: bool, margin: float, ceiling: float = math.inf
+    ) -> None:
         self.duty, self.flow, self.series, self.margin = duty, flow, series, margin
+        self.ceiling = ceiling
         self.work = 0  # pump points computed, by which a search paces itself
 
     def rate(self, pumps: Sequence[Pump], weights: Sequence[float]) -> Plan:
@@ -151,6 +154,10 @@ class Rater:
         self.work += 8 * len(pumps)
         high = operating_point(pumps, [p.max_speed for p in pumps], system, self.series).flow
         low = operating_point(pumps, [p.min_speed for p in pumps], system, self.series).flow
+        if high < self.flow or low > self.ceiling:
+            nearest = self._at_flow(system, pumps, weights, high if high < self.flow else low)
+            if nearest.grade is Grade.OFF_SETPOINT:
+                return min(best, nearest, key=_rank)
         step = (high - low) / 5
         for flow in (high, *(low + i * step for i in range(5) if step > 1e-3 * high)):
             best = min(best, self._at_flow(system, pumps, weights, flow), key=_rank)
@@ -184,6 +191,9 @@ class Rater:
             plan.mark(grade, -excess, ("more flow is needed than the running pumps may give", "", 0))
         elif excess > 0.01 and not self.duty.stores:
             plan.mark(Grade.OFF_SETPOINT, excess, ("the running pumps cannot slow down further", "", 0))
+        elif flow > self.ceiling:
+            complaint = ("the running pumps would take the level too far", "", 0)
+            plan.mark(Grade.OFF_SETPOINT, flow / self.ceiling - 1, complaint)
         elif excess > 0.01 and self.duty.load < flow:
             # Starts each second, over what the limits allow: one for each pump in each fill and empty.
             cycling = len(pumps) * self.duty.load * (1 - self.duty.load / flow) / self.duty.turnover

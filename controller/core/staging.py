@@ -40,6 +40,7 @@ class Stager:
         self._review: Iterator[None] | None = None
         self._lost: Unit | None = None
         self._pace = 15.0
+        self._work_per_scan = _WORK_PER_SCAN * max(layout.station.control.scan, 1.0)
         self._tuned_for = self._reviewed_for = (0.0, 0.0, 0.0)
         self._stirred = self._was_critical = False
 
@@ -110,7 +111,7 @@ class Stager:
             self._review = self._search(now, replace(duty))
 
     def _retune(self, duty: Duty) -> Plan:
-        rater = Rater(duty, duty.steady_flow, self._series, _RUNNING_MARGIN)
+        rater = Rater(duty, duty.steady_flow, self._series, _RUNNING_MARGIN, duty.steady_ceiling)
         pumps = [unit.model for unit in self.lineup]
         same = self.plan is not None and self.plan.pumps == pumps and self.plan.grade <= Grade.OUTSIDE_POR
         weights = self.plan.weights if self.plan and same else even_weights(pumps, self._series)
@@ -125,7 +126,7 @@ class Stager:
         # Customers short of pressure draw less than they want, so relief is sized for more than is seen.
         short = duty.system is None and self.plan is not None and self.plan.grade is Grade.SHORT
         flow = duty.lasting_flow * (_RELIEF[duty.critical] if short else 1.0)
-        rater, roster = Rater(duty, flow, self._series, _JOINING_MARGIN), self._roster
+        rater, roster = Rater(duty, flow, self._series, _JOINING_MARGIN, duty.lasting_ceiling), self._roster
         ranked: list[tuple[Lineup, Plan]] = []
         tried: list[Unit] = []
         for reach in Reach if duty.critical else (Reach.FREE, Reach.POOR):
@@ -138,9 +139,9 @@ class Stager:
                     roster.units,
                     roster.slots(),
                     self.lineup,
-                    lambda new: self._allowed(new, now),
+                    lambda new: duty.overdrawn or self._allowed(new, now),
                 )
-                while not search.advance(_WORK_PER_SCAN):
+                while not search.advance(self._work_per_scan):
                     self._stand_in(units)
                     yield
                 ranked = search.ranked()
@@ -160,6 +161,10 @@ class Stager:
         roster, present, lost, duty = self._roster, self.plan, self._lost, rater.duty
         grade = present.grade if present else Grade.SHORT
         ranked = [entry for entry in ranked if roster.reachable(entry[0], self.lineup, grade, rater, now)]
+        if duty.critical and duty.system is None:
+            # Nothing is stopped while customers are short, if adding to it will do.
+            adding = [e for e in ranked if {*self.lineup} <= {*e[0]} and e[1].grade <= Grade.OUTSIDE_POR]
+            ranked = adding or ranked
         if not ranked:
             return None
         lineup, plan = min(ranked, key=lambda entry: roster.preference(entry[0], entry[1], self.lineup))
@@ -178,6 +183,7 @@ class Stager:
         if lineup != self.lineup and (
             change := case_for(lineup, plan, self.lineup, present, duty.steady_flow, recent)
         ):
+            change.urgent |= duty.overdrawn and plan.flow < present.flow
             return change
         return None if duty.critical else self._favour(now, rater, present)
 

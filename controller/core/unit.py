@@ -10,6 +10,7 @@ from controller.hydraulics.pump import Pump, Region
 from controller.station.model import Station
 
 _HOUR = 3600.0
+_SUSPECT_FOR = 6 * _HOUR
 _RESET_PULSE = 3.0
 _FORGIVEN_AFTER = _HOUR  # of running without a fault
 
@@ -158,6 +159,10 @@ class Unit:
         self.fault, self._busy = kind, True
         self.stop(now, why, at_once=True)
         self._plan_reset(now)
+
+    def suspect(self, now: float) -> None:
+        """It delivers poorly, but the evidence is too weak to take it out of service on."""
+        self.suspect_until = now + _SUSPECT_FOR
 
     def reset(self, now: float, by_operator: bool = False) -> None:
         if by_operator:

@@ -91,3 +91,14 @@ def test_a_stuck_float_is_believed_first_and_then_set_aside(switch):
     assert f"sensor-failed:{switch}" in run.alarms
     lowest, highest = run.run(1200).span("level")
     assert lowest > 1.0 and highest < 2.2
+
+
+@pytest.mark.parametrize(("example", "load"), [("booster", "24 L/s"), ("mixed-starters", "30 L/s")])
+def test_a_meter_that_dies_at_zero_stops_no_pump(example, load):
+    run = Manoeuvre(example, load)
+    setting = run.station.control.monitors[0].working_pressure / 1e5
+    run.run(300)
+    meter = run.station.sensors_of("station_flow")[0]
+    run.plant._instruments[meter]._truth, run.plant._instruments[meter]._deviation = lambda: 0.0, 0.0
+    assert run.after(120, 300).off("pressure", setting) < 0.15
+    assert run.alarms == {f"sensor-failed:{meter}"}

@@ -19,7 +19,9 @@ class Filling:
         """With the header below the customers and no pump running, air has had its chance to come in."""
         process = self._process
         drained = process.header_head < self._layout.outlet_head() - 0.5
-        self._drained_for = self._drained_for + dt if drained and process.gauged and not process.running else 0.0
+        self._drained_for = (
+            self._drained_for + dt if drained and process.gauged and not process.running else 0.0
+        )
         if self._drained_for > _DRAINS_IN:
             self.active, self._full_for, self._poured = True, 0.0, 0.0
             self._flow = _FILL_FLOW * self._layout.design_flow

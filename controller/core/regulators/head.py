@@ -53,7 +53,9 @@ class HeadRegulator(Regulator):
         self._proportional = tuning.proportional or 0.0
 
         self.trim = self._usual_trim = self.error = self.target = self._flow = self._lift = 0.0
-        self._filling = Filling(self.process, control.fill_time) if isinstance(control, PressureControl) else None
+        self._filling = (
+            Filling(self.process, control.fill_time) if isinstance(control, PressureControl) else None
+        )
         self._burst = BurstWatch(control.design_flow)
         self._starved_for = self._overfull_for = 0.0
 
@@ -73,7 +75,8 @@ class HeadRegulator(Regulator):
         process, duty = self.process, self.duty
         # Demand that has fallen for want of pressure will be back with the pressure.
         lag = 20 * self._filter if duty.critical and process.flow < process.load else self._filter
-        if (duty.critical or not process.running) and process.flow > 1.2 * process.load:
+        leap = process.flow > 1.2 * process.load + 0.05 * self.smallest_flow
+        if leap and (process.metered or duty.critical or not process.running):
             lag = self._filter / 8
         load = process.load = process.load + (process.flow - process.load) * dt / (lag + dt)
         target = self.target = self._target(load)

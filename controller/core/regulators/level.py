@@ -12,6 +12,9 @@ from controller.station.units import Dimension
 
 _MARGIN = 1.025  # on a flow that must be reached, for what the curves have wrong
 
+_REFILLING = 0.85  # of the load: the most that a new choice of pumps gives while the level is past its stop
+_LEEWAY = 1.05  # between the least flow and the most
+
 
 class LevelRegulator(PipeRegulator):
     def __init__(self, surroundings: Surroundings, control: LevelControl | TankControl) -> None:
@@ -45,7 +48,8 @@ class LevelRegulator(PipeRegulator):
         excess = sign * (basin.volume - basin.storage.volume(level))
         # A pump goes on delivering while its valve closes, so it is told to stop that much earlier.
         to_come = self._run_down * max(self.process.flow - basin.load, 0.0)
-        spent = sign * (basin.volume - basin.storage.volume(stop)) <= to_come
+        spare = sign * (basin.volume - basin.storage.volume(stop))
+        spent = spare <= to_come
         if self._pumping and spent and not self._control.min_running and not self._must_run_on(now, stop):
             self._pumping, duty.why = False, f"the level has reached {self.show(stop, Dimension.LENGTH)}"
         elif not (self._pumping or spent) and (excess >= 0 or self._control.min_running):
@@ -58,10 +62,16 @@ class LevelRegulator(PipeRegulator):
         floor = self._min_flow
         if self._flushing:
             floor = max(floor, _MARGIN * self._flush_flow)
+        pace = 0.0
         if self._pumping_down:
-            band = basin.storage.volume(level) - basin.storage.volume(stop)
-            floor = max(floor, basin.load + band / (2 * self._lasting))
+            band = max(spare - excess, 1e-9)
+            pace = band / (2 * self._lasting)
+            # A pump that is started near the end of a pump-down would have to run on past it.
+            easing = min(0.1 + 0.7 * spare / band, 1.0) if self._control.min_running else 1.0
+            floor = max(floor, basin.load + easing * pace)
         self.ask(flow if flow > floor else floor, lasting if lasting > floor else floor)
+        if self._control.min_running:
+            self._cap_flow(spare, pace)
 
     def review(self, now: float, dt: float) -> None:
         basin, duty, level = self._basin, self.duty, self.settings["level"]
@@ -114,6 +124,24 @@ class LevelRegulator(PipeRegulator):
         why = f"the level reaches {self.show(mark, Dimension.LENGTH)}"
         return NextAction(what, why, seconds if 0 <= seconds < 86400 else None)
 
+    def _cap_flow(self, spare: float, pace: float) -> None:
+        """With no stop to end a cycle, the flow must come down to the load as the `spare` volume runs out."""
+        duty, load = self.duty, self._basin.load
+        steady = load + max(spare, 0.0) / (self._response + self._control.flow_ramp) + pace
+        lasting = max(load + spare / self._lasting + pace / 2, _REFILLING * load)
+        duty.stores = True
+        duty.steady_ceiling = max(steady - self._others_flow, _LEEWAY * duty.steady_flow)
+        duty.lasting_ceiling = max(lasting - self._others_flow, _LEEWAY * duty.lasting_flow)
+        duty.overdrawn = self.process.flow > load and not self._has_room(self._stop_level())
+
+    def _pumped_down(self) -> bool:
+        basin, level = self._basin, self._basin.level
+        if self._control.min_running and self.dispatcher and basin.reading is not None:
+            # Pumps that run on take about half a hand-over to cut their flow.
+            to_come = self.dispatcher.handover / 2 * max(self.process.flow - basin.load, 0.0)
+            level = basin.storage.level(basin.storage.volume(basin.reading) - to_come)
+        return level <= self._stop_level() + 0.01 or not self._pumping
+
     def _overtaking(self) -> bool:
         plan, asked = self.stager.plan, self.duty.steady_flow
         faster = plan is not None and plan.flow > 1.05 * asked
@@ -125,17 +153,19 @@ class LevelRegulator(PipeRegulator):
         return self.settings["stop_level"]
 
     def _must_run_on(self, now: float, stop: float) -> bool:
+        return self._has_room(stop) and any(unit.must_run(now) for unit in self.stager.lineup)
+
+    def _has_room(self, stop: float) -> bool:
+        """A pump's least run may take the level half-way from its stop to the limit."""
         limit = self._basin.low.level if self._sign > 0 else self._basin.high.level
-        room = self._sign * (self._basin.level - (stop + limit) / 2) > 0
-        return room and any(unit.must_run(now) for unit in self.stager.lineup)
+        return self._sign * (self._basin.level - (stop + limit) / 2) > 0
 
     def _run_timers(self, now: float, dt: float) -> None:
         basin, timers = self._basin, self.timers
         for name in timers:
             timers[name] += dt
         if self._pump_down and self._pumping_down:
-            reached = basin.level <= self._stop_level() + 0.01 or not self._pumping
-            if reached or now - self._task_began > self._pump_down.every / 2:
+            if self._pumped_down() or now - self._task_began > self._pump_down.every / 2:
                 self._pumping_down = False
         elif self._flush and self._flushing:
             if self.process.flow < self._flush_flow:

@@ -1,0 +1,50 @@
+"""A running pump's power and flow, held against its tracked curves at the present speed and lift."""
+
+from dataclasses import dataclass
+
+from controller.core.process import Process
+from controller.core.unit import Unit
+
+
+@dataclass(slots=True)
+class Evidence:
+    unit: Unit
+    size: float  # BEP flow at this speed
+    expected_flow: float
+    power_ratio: float | None = None  # None where no power is reported
+    # These two only when the power is low:
+    shaft_share: float = 1.0  # of what it takes at shut-off
+    delivery: float | None = None  # 0 at shut-off power and 1 at the expected, where those differ enough
+
+
+def weigh(unit: Unit, process: Process) -> Evidence:
+    pump, speed = unit.tracked, unit.speed
+    flow = unit.flow if process.layout.series else pump.flow_at(max(process.lift, 0.0), speed, unit.flow)
+    evidence = Evidence(unit, pump.curve.bep_flow * speed, flow)
+    if unit.power is None:
+        return evidence
+    expected = pump.power(min(flow, pump.curve.last_flow * speed), speed)
+    evidence.power_ratio = unit.power / expected
+    if evidence.power_ratio < 0.93:
+        shut, idle = pump.power(0.0, speed), pump.motor.electrical_power(0.0)
+        evidence.shaft_share = (unit.power - idle) / (min(shut, expected) - idle)
+        if expected > 1.12 * shut:
+            evidence.delivery = (unit.power - shut) / (expected - shut)
+    return evidence
+
+
+class Trend:
+    """Tells a sudden change in a ratio from its noise and its slow drift."""
+
+    def __init__(self, first: float) -> None:
+        self.now = self._usual = first
+        self._age = 0.0
+
+    def change(self, ratio: float, dt: float, step: float) -> float:
+        """In units of `step`. A change of one or more is not got used to."""
+        self._age += dt
+        self.now += (ratio - self.now) * dt / (min(self._age, 16.0) + dt)
+        change = abs(self.now - self._usual) / step
+        if change < 1:
+            self._usual += (ratio - self._usual) * dt / (min(self._age, 300.0) + dt)
+        return change
