@@ -109,4 +109,6 @@ class Judge:
             return point.flow > 1.05 * (plant.load + plant.header.returned)
         burst = sum(event.burst_main or 0 for event in self.events)
         lift = needed_head(layout, pressure_monitors(layout), plant.load) - plant.suction_head
-        return sum(pump.flow_at(lift, 1.0) for pump in pumps) > 1.05 * (plant.load + burst + plant.header.returned)
+        return sum(pump.flow_at(lift, 1.0) for pump in pumps) > 1.05 * (
+            plant.load + burst + plant.header.returned
+        )

@@ -7,23 +7,27 @@ import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from random import Random
 
 from benchmarks.fault_judge import Judge
+from controller.station.load import load_station
 from simulator.runner import simulate
+from simulator.scenario import load_scenario
 from tests.random_stations import random_fault, random_scenario, random_station
 
 DURATION = 3000
 MOST_ALARMS = 3
+BREACHES = ("dry-run", "dead-head", "overflow", "loss of supply", "unalarmed", "flood")
+REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "stations"
 
 
 @dataclass
 class Verdict:
     seed: int
     mode: str
+    instruments: str
     faults: list[str]
-    kinds: list[str]
-    felt: bool
     alarms: list[str]
     breaches: dict[str, str]
 
@@ -47,17 +51,16 @@ def run(seed):
     judge = Judge(station, scenario)
     simulate(station, scenario, observer=judge)
     alarms = [name for name, at in judge.alarms.items() if at >= scenario.events[0].at]
-    if len(alarms) > MOST_ALARMS * len(faults) or len(alarms) == 1 or judge.felt:
-        # What the same station raises with no fault, such as a demand under every pump's AOR, is not counted.
-        usual = usual_alarms(station, seed) if any(a.startswith(("outside", "pump-worn")) for a in alarms) else ()
+    if any(name.startswith(("outside-aor", "pump-worn")) for name in alarms):
+        # What the same run raises with no fault, such as for a demand under every AOR, is not counted.
+        usual = usual_alarms(station, seed)
         alarms = [name for name in alarms if name.partition(":")[0] not in usual]
     breaches = dict(judge.breaches)
     if judge.felt and not alarms:
         breaches["unalarmed"] = ", ".join(sorted(judge.felt))
     if len(alarms) > MOST_ALARMS * len(faults):
         breaches["flood"] = f"{len(alarms)} alarms"
-    kinds = [event.kind for event in scenario.events]
-    return Verdict(seed, station.control.mode, faults, kinds, bool(judge.felt), alarms, breaches)
+    return Verdict(seed, station.control.mode, instruments(station), faults, alarms, breaches)
 
 
 def usual_alarms(station, seed):
@@ -65,26 +68,47 @@ def usual_alarms(station, seed):
     return {name.partition(":")[0] for name in summary.alarms}
 
 
+def instruments(station):
+    if any(pump.is_fixed for pump in station.pumps.values()):
+        return "Some or all starters"
+    return "Drives and a meter" if station.sensors_of("station_flow") else "Drives, no meter"
+
+
+def reference_alarms(name):
+    station = load_station(REFERENCE / f"{name.partition('-')[0]}.yaml")
+    return simulate(station, load_scenario(REFERENCE / f"{name}.yaml", station)).summary.alarms
+
+
+def print_table(verdicts):
+    print("\n| Stations | Runs | Clean | " + " | ".join(BREACHES) + " |\n|---" + "|--:" * 8 + "|")
+    for row in [*sorted({verdict.instruments for verdict in verdicts}), "All"]:
+        chosen = [verdict for verdict in verdicts if row in ("All", verdict.instruments)]
+        counts = Counter(name for verdict in chosen for name in verdict.breaches)
+        figures = [len(chosen), sum(not v.breaches for v in chosen), *(counts[name] for name in BREACHES)]
+        print(f"| {row} | " + " | ".join(map(str, figures)) + " |")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--no-reference", action="store_true", help="leave out the fault-free weeks")
     arguments = parser.parse_args()
-    verdicts = []
-    with ProcessPoolExecutor() as pool:
-        for verdict in pool.map(run, range(arguments.first, arguments.first + arguments.runs), chunksize=5):
-            verdicts.append(verdict)
-            if verdict.breaches:
-                print(verdict.seed, verdict.mode, verdict.breaches, *verdict.faults, verdict.alarms, flush=True)
-    columns = ("dry-run", "dead-head", "overflow", "loss of supply", "unalarmed", "flood")
-    print("\n| Fault | Runs | Most alarms | " + " | ".join(columns) + " |\n" + "|---" * 9 + "|")
-    rows = {v.kinds[0] if len(v.kinds) == 1 else "two faults" for v in verdicts}
-    for row in [*sorted(rows), "all"]:
-        chosen = [v for v in verdicts if row in ("all", v.kinds[0] if len(v.kinds) == 1 else "two faults")]
-        counts = Counter(name for verdict in chosen for name in verdict.breaches)
-        figures = [len(chosen), max(len(v.alarms) for v in chosen), *(counts[name] for name in columns)]
-        print(f"| {row} | " + " | ".join(map(str, figures)) + " |")
-    raise SystemExit(any(verdict.breaches for verdict in verdicts))
+    verdicts, false_alarms = [], {}
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        for v in pool.map(run, range(arguments.first, arguments.first + arguments.runs), chunksize=5):
+            verdicts.append(v)
+            if v.breaches:
+                print(v.seed, v.mode, v.instruments, v.breaches, *v.faults, v.alarms, sep="; ", flush=True)
+        print_table(verdicts)
+        if not REFERENCE.exists():
+            print("\nThe fault-free runs are skipped: ../shared/stations is absent")
+        elif not arguments.no_reference:
+            names = ("hilltop-week", "riverside-storm")
+            false_alarms = dict(zip(names, pool.map(reference_alarms, names), strict=True))
+            print("\nAlarms with no fault:", false_alarms)
+    raise SystemExit(any(v.breaches for v in verdicts) or any(false_alarms.values()))
 
 
 if __name__ == "__main__":

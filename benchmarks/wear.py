@@ -18,18 +18,27 @@ def main():
     if not STATIONS.exists():
         raise SystemExit("skipped: ../shared/stations is absent")
     station = load_station(STATIONS / "hilltop.yaml")
-    week, rough = (load_scenario(STATIONS / f"hilltop-{name}.yaml", station) for name in ("week", "rough-day"))
-    print("| Plant | Pump | Head, true and found | Efficiency, true and found | Hours | Alarms |\n" + "|---" * 6 + "|")
+    week, rough = (
+        load_scenario(STATIONS / f"hilltop-{name}.yaml", station) for name in ("week", "rough-day")
+    )
+    print(
+        "| Plant | Pump | Head, true and found | Efficiency, true and found | Hours | Alarms |\n"
+        + "|---" * 6
+        + "|"
+    )
     for title, scenario in (("worn", replace(week, plant=rough.plant, noise=rough.noise)), ("sound", week)):
         controller = Controller(station)
         result = simulate(station, scenario, controller)
         for name, pump in controller.status().pumps.items():
             true, found = result.plant.pumps[name].model, pump.health
             factors = [
-                f"{100 * getattr(true, key):.0f} %, " + (f"{100 * getattr(found, key):.1f} %" if found else "unknown")
+                f"{100 * getattr(true, key):.0f} %, "
+                + (f"{100 * getattr(found, key):.1f} %" if found else "unknown")
                 for key in ("head_factor", "efficiency_factor")
             ]
-            alarms = ", ".join(a for a in result.summary.alarms if a.partition(":")[2] in ("", name)) or "none"
+            alarms = (
+                ", ".join(a for a in result.summary.alarms if a.partition(":")[2] in ("", name)) or "none"
+            )
             hours = f"{result.summary.pumps[name].run_hours:.1f}"
             print("| " + " | ".join([title, name, *factors, hours, alarms]) + " |", flush=True)
 
