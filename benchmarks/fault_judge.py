@@ -1,4 +1,4 @@
-"""Judges a run with faults from the plant's true state. It knows nothing of the controller but its outputs."""
+"""Judges a run with faults from the plant's true state. Of the controller it sees only the outputs."""
 
 from collections import Counter, defaultdict
 

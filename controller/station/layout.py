@@ -47,7 +47,11 @@ class Layout:
         self.main = self._pipeline(station.main, station.friction_factor)
         self.well = _storage(station.source) if isinstance(station.source, Basin) else None
         self.tank = _storage(station.delivery) if isinstance(station.delivery, Basin) else None
-        self.vessel = Vessel(station.vessel.volume, self.fluid.head(station.vessel.precharge), self.barometric_head) if station.vessel else None
+        self.vessel = (
+            Vessel(station.vessel.volume, self.fluid.head(station.vessel.precharge), self.barometric_head)
+            if station.vessel
+            else None
+        )
         self.outfalls = self._outfalls()
 
     @property

@@ -173,7 +173,10 @@ class Scale(Section):
 
 
 class Sensor(Section):
-    measures: Measure = Field(description="What it measures. Levels are depths above the floor; `station_flow` is after any vessel or bypass.")
+    measures: Measure = Field(
+        description="What it measures. Levels are depths above the floor; "
+        "`station_flow` is after any vessel or bypass."
+    )
     read: Point | None = Field(None, description="Where to read it.")
     scale: Scale | None = Field(None, description="Maps register values to the quantity.")
     unit: str | None = Field(None, description="The register's unit, where there is no `scale`.")

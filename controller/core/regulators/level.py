@@ -161,7 +161,7 @@ class LevelRegulator(PipeRegulator):
         return self._sign * (self._basin.level - (stop + limit) / 2) > 0
 
     def _run_timers(self, now: float, dt: float) -> None:
-        basin, timers = self._basin, self.timers
+        timers = self.timers
         for name in timers:
             timers[name] += dt
         if self._pump_down and self._pumping_down:
