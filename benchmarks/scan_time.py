@@ -1,7 +1,4 @@
-"""How long one scan's computation takes, in closed loop with the plant and with a trip on the way.
-
-python -m benchmarks.scan_time
-"""
+"""How long one scan's computation takes, in closed loop with the plant and with a trip on the way."""
 
 import statistics
 import time
@@ -9,9 +6,9 @@ from array import array
 
 from controller.core.scan import Controller
 from controller.station.load import load_station
-from dutypoint.examples import EXAMPLES
 from simulator.runner import simulate
 from tests.random_stations import random_scenario, random_station
+from tests.service.bench import reference_station
 
 HOURS = 6
 
@@ -40,21 +37,16 @@ def all_unequal(mode):
     return station.model_copy(update={"pumps": pumps})
 
 
-def main():
-    stations = {
-        "4 pumps (`booster`)": load_station(EXAMPLES["booster"].station),
-        "12 unequal pumps, pressure": all_unequal("pressure"),
-        "12 unequal pumps, level": all_unequal("level"),
-    }
-    print("| Station | Median | Mean | Worst |\n|---|--:|--:|--:|")
-    for title, station in stations.items():
-        scenario, _ = random_scenario(1, station, 3600 * HOURS, ["{at: 2 h, trip: lead}"], wear=False)
+def scan(size):
+    stations = [
+        ("4 pumps", "median 50 µs, worst 5 ms", load_station(reference_station())),
+        ("12 unequal pumps, pressure", "worst 20 ms", all_unequal("pressure")),
+        ("12 unequal pumps, level", "worst 20 ms", all_unequal("level")),
+    ]
+    for title, target, station in stations:
+        seconds = round(3600 * HOURS * size)
+        trip = f"{{at: {seconds // 3} s, trip: lead}}"
         controller = Timed(station)
-        simulate(station, scenario, controller)
-        times = controller.times
-        median, mean = 1e6 * statistics.median(times), 1e6 * statistics.fmean(times)
-        print(f"| {title} | {median:.0f} µs | {mean:.0f} µs | {1e3 * max(times):.1f} ms |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        simulate(station, random_scenario(1, station, seconds, [trip], wear=False)[0], controller)
+        median, worst = 1e6 * statistics.median(controller.times), 1e3 * max(controller.times)
+        yield f"One scan's computation, {title}", target, f"median {median:.0f} µs, worst {worst:.1f} ms"

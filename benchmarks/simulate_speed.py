@@ -1,11 +1,8 @@
 """How fast `simulate` runs, beside EPANET, and how it grows with the duration.
 
-    python -m benchmarks.simulate_speed [--days N]
-
 Each run has a process of its own. Times are CPU time, and memory is the peak resident size.
 """
 
-import argparse
 import re
 import tempfile
 import time
@@ -16,10 +13,12 @@ from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.cases import CASES, require_reference_data
+from benchmarks.cases import CASES, REFERENCE
 from controller.core.signals import DriveReading, Inputs, Quality, Reading
 from simulator.rivals import RIVALS
 from simulator.runner import simulate
+
+WEEK = 7 * 86400
 
 
 def own_plant(station, scenario, strategy):
@@ -79,28 +78,17 @@ def timed(engine, strategy, duration):
     return time.process_time() - start, int(peak[1]) / 1024, energy
 
 
-def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--days", type=float, default=7, help="of hilltop-week's demand")
-    duration = 86400 * parser.parse_args().days
-    require_reference_data()
-    runs = [
-        ("`simulate`, a tenth of the duration", own_plant, "dutypoint", duration / 10),
-        ("`simulate`", own_plant, "dutypoint", duration),
-        ("`simulate --strategy cascade`", own_plant, "cascade", duration),
-        ("EPANET stepped from Python, `cascade`", epanet, "cascade", duration),
-    ]
-    print(
-        "| Run | Scans | Time | µs a scan | Times real time | Memory | kWh |\n|---|--:|--:|--:|--:|--:|--:|"
-    )
-    for title, engine, strategy, seconds in runs:
+def simulation(size):
+    if not REFERENCE.is_dir():
+        yield "`simulate`", "", "skipped: ../shared/stations is absent"
+        return
+    week = WEEK * size
+    for title, target, engine, strategy, seconds in [
+        ("`simulate`, hilltop-week", "10,000 × real time", own_plant, "dutypoint", week),
+        ("The same, a tenth of it", "a tenth, same memory", own_plant, "dutypoint", week / 10),
+        ("The same week, `--strategy cascade`", "", own_plant, "cascade", week),
+        ("The same week, EPANET stepped from Python under `cascade`", "", epanet, "cascade", week),
+    ]:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             spent, memory, energy = pool.submit(timed, engine, strategy, seconds).result()
-        figures = f"{seconds:,.0f} | {spent:.1f} s | {1e6 * spent / seconds:.0f} | {seconds / spent:,.0f}"
-        print(f"| {title} | {figures} | {memory:.1f} MiB | {energy:,.0f} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        yield title, target, f"{spent:.1f} s, {seconds / spent:,.0f} ×, {memory:.0f} MiB, {energy:,.0f} kWh"
