@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 COMMAND_BURST, COMMAND_RATE = 50, 10.0  # for each action: at once, then a second
 REFUSAL_BURST, REFUSAL_RATE = 100, 0.1  # how many refusals are journalled; all are answered
+REMEMBERED_RETAINED = 100  # topics
 
 
 class Allowance:
@@ -63,6 +64,7 @@ class Desk:
         self._controller, self._keeper, self._outbox, self._record = controller, keeper, outbox, record
         self._observing = observing
         self._carried_out = deque(carried_out, maxlen=REMEMBERED_COMMANDS)  # topic and id
+        self._retained: deque[str] = deque(maxlen=REMEMBERED_RETAINED)
         self._tickets: dict[Ticket, asyncio.Task[None]] = {}  # in order of arrival
         self._due: list[Ticket] = []
         self._allowances = {action: Allowance(COMMAND_BURST, COMMAND_RATE) for action in topics.TARGETS}
@@ -73,7 +75,9 @@ class Desk:
     def receive(self, topic: str, payload: bytes, retained: bool) -> None:
         """Never waits. A flood passes through here, so what it refuses must stay cheap."""
         request = read_request(topic, payload, retained, time.time())
-        if (command := request.command) is None:
+        if self._clears_retained(request.topic, payload, retained):
+            self._refuse(request, "taken as clearing the retained command; if it is a command, send it again")
+        elif (command := request.command) is None:
             self._refuse(request, request.error)
         elif (outcome := self._judge(request, command)).ok:
             self._accept(Ticket(request, command, outcome))
@@ -114,6 +118,15 @@ class Desk:
         """Takes no more commands, and sees through those in hand."""
         self._closed = True
         await asyncio.gather(*self._tickets.values())
+
+    def _clears_retained(self, topic: str, payload: bytes, retained: bool) -> bool:
+        """It is cleared by an empty message, which the broker passes on looking just like a `reset`."""
+        if retained and topic not in self._retained:
+            self._retained.append(topic)
+        elif not payload and topic in self._retained:
+            self._retained.remove(topic)
+            return True
+        return False
 
     def _judge(self, request: Request, command: Command) -> Outcome:
         if self._closed:

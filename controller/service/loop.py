@@ -19,6 +19,7 @@ from controller.ports.state import event_json
 from controller.ports.store import Store
 from controller.service import ports, systemd
 from controller.service.desk import Desk
+from controller.service.errands import Errands
 from controller.service.keeper import Keeper
 from controller.service.pace import Pace
 from controller.station.model import Station
@@ -29,6 +30,7 @@ FIRST_READINGS = 1.5  # seconds; any longer, and a slow bus would trip the drive
 SNAPSHOT_EVERY = 1.0  # seconds
 RECENT_EVENTS = 30
 STOPPING_TIME = 60.0  # seconds allowed for pumps to stop; systemd allows a service 90
+LAST_WRITES = 0.5  # seconds; a dead drive must not use up the watchdog time of the others
 FAREWELL = 1.0  # seconds allowed for the last messages
 
 
@@ -55,6 +57,7 @@ class Service:
 
     async def run(self, stop: asyncio.Event, started: Callable[[], None] = lambda: None) -> None:
         """Until `stop` is set, or the scan raises. `started` is called after the first drive write."""
+        asyncio.get_running_loop().set_default_executor(Errands())
         async with self._field, asyncio.TaskGroup() as tasks:
             with suppress(TimeoutError):
                 async with asyncio.timeout(FIRST_READINGS):
@@ -164,18 +167,26 @@ class Service:
         self._final_memory = self._memory()  # the `off` below is not the operator's, and must not last
         conduct = "stops the pumps" if stopping else "leaves the pumps as they are"
         self._record(Event("note", "", f"The service ends, and {conduct}"))
-        await asyncio.gather(self._keeper.save(), self._stop_pumps() if stopping else self._field.flush())
+        if not stopping:
+            await asyncio.gather(self._keeper.save(), self._field.flush(LAST_WRITES))
+            return
+        if not await self._stop_pumps():
+            self._record(Event("note", "", "Not every stop was confirmed: a pump may still run"))
+        await self._keeper.save()
 
-    async def _stop_pumps(self) -> None:
+    async def _stop_pumps(self) -> bool:
         """Through the scan, so that valves close first and the protective stops still act."""
         commands = [Command("mode", pump, "off") for pump in self._station.pumps]
         deadline = time.monotonic() + STOPPING_TIME
         while (now := time.monotonic()) < deadline:
             outputs = self._controller.scan(now, self._field.inputs(), commands)
             self._field.apply(outputs)
-            await self._field.flush()
+            for event in outputs.events:
+                if event.kind != "command":
+                    self._record(event)
             if not any(drive.run for drive in outputs.drives.values()):
-                return
+                return await self._field.flush() and len(outputs.drives) == len(self._station.pumps)
             commands = []
             systemd.notify("WATCHDOG=1")
             await asyncio.sleep(self._station.control.scan)
+        return False

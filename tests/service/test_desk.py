@@ -141,6 +141,16 @@ async def test_a_twin_of_a_command_still_in_hand_is_a_repeat(office):
     assert (await office.reply(1))["ok"]
 
 
+async def test_clearing_a_retained_command_is_not_taken_for_the_command(office):
+    topic = "dutypoint/x/cmd/ack/all"
+    office.desk.receive(topic, b"1", True)
+    assert "retained" in office.collect().pop(None)["error"]
+    office.desk.receive(topic, b"", False)
+    assert "clearing" in office.collect().pop(None)["error"]
+    office.desk.receive(topic, b"", False)
+    assert (await office.reply(None))["ok"]
+
+
 @pytest.mark.parametrize(
     ("command", "value"),
     [(f"set/{SETTING}", f"{WANTED} Pa"), (f"mode/{PUMP}", "80 %"), (f"mode/{OTHER}", "off")],

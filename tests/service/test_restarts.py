@@ -7,7 +7,7 @@ import urllib.request
 
 import pytest
 
-from tests.rig import wait_for
+from tests.rig import PATIENCE, wait_for
 from tests.service.bench import (
     SETTING,
     alarms,
@@ -112,6 +112,8 @@ def test_sigterm_can_stop_the_pumps_and_leaves_them_in_auto(rig):
     client.state(running)
     assert rig.service.end() == 0
     assert wait_for(lambda: client.seen("online")[-1] is False)
+    assert len(journal(rig.state_dir, "stop")) == len(journal(rig.state_dir, "start"))
+    assert (journal(rig.state_dir, "command"), "may still run" in rig.service.log) == ([], False)
 
     rig.start_service("--observe")
     assert client.state(lambda state: not running(state))["observing"]
@@ -123,6 +125,14 @@ def test_sigterm_can_stop_the_pumps_and_leaves_them_in_auto(rig):
     state = client.state()
     assert {pump["mode"] for pump in state["pumps"].values()} == {"auto"}
     assert setting(state) != observed
+
+
+def test_a_stop_that_no_drive_confirms_is_not_passed_over_in_silence(rig):
+    rig.change({"service": {"on_stop": "stop"}})
+    rig.start().client.state(running)
+    rig.plant.kill()
+    assert rig.service.end() == 0
+    assert "a pump may still run" in rig.service.log
 
 
 def test_on_a_full_disk_only_off_acts_and_says_that_it_will_not_last(rig):
@@ -180,6 +190,22 @@ def test_the_first_scan_does_not_wait_for_a_slow_bus(rig):
     rig.change({"buses": {bus: {"connect_pause": "30 s"} for bus in rig.bus_ports}})
     first = rig.start().client.seen("state")[0]
     assert {link["requests"] for link in first["health"]["links"]} == {0}
+
+
+ENDLESS_HANDSHAKE = """
+from paho.mqtt.client import Client
+connect = Client.connect
+Client.connect = lambda self, *arguments: setattr(self, "connect_timeout", 3600) or connect(self, *arguments)
+"""
+
+
+def test_a_broker_that_hangs_in_its_handshake_does_not_hold_up_a_restart(rig):
+    rig.change({"mqtt": {"tls": {}}})
+    with socket.create_server(("127.0.0.1", rig.broker.port)) as mute:
+        mute.settimeout(PATIENCE)
+        service = start_patched(rig, ENDLESS_HANDSHAKE)
+        with mute.accept()[0]:
+            assert service.end() == 0
 
 
 BREAK_THE_FIFTH_SCAN = """
