@@ -11,7 +11,8 @@ from controller.station.wiring import BIT_TABLES
 
 TURNAROUND = 0.015  # allowed for a device to begin its reply
 _CHARACTER_BITS = 11
-_RTU_OVERHEAD, _TCP_OVERHEAD = 3, 7  # unit id and CRC; the MBAP header
+RTU_OVERHEAD, _TCP_OVERHEAD = 3, 7  # unit id and CRC; the MBAP header
+SHORT_PDU = 5  # function code, address, and a count or a value: any read request, and any write's echo
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,7 @@ def bus_loads(station: Station, baud: int | None = None) -> list[BusLoad]:
     loads = []
     for name, bus in station.buses.items():
         rate = baud or bus.line_baud
-        overhead = 2 * (_TCP_OVERHEAD if bus.tcp and not rate else _RTU_OVERHEAD)
+        overhead = 2 * (_TCP_OVERHEAD if bus.tcp and not rate else RTU_OVERHEAD)
         devices = [
             (d.limits.pause, [size + overhead for size in _sizes(d, scan)]) for d in panel.on_bus(name)
         ]
@@ -72,13 +73,13 @@ def _sizes(device: Device, scan: float) -> Iterator[int]:
     """PDU bytes of each request of a scan, with its reply."""
     for block in plan_reads(device.taps, device.limits):
         if block.wanted:
-            yield 5 + reply_size(block)
+            yield SHORT_PDU + reply_size(block)
     for output in device.outputs:
         for write in output.routine() * math.ceil(scan / output.heartbeat):
-            yield _write_size(write, device.limits.writes == "multiple") + 5
+            yield _write_size(write, device.limits.writes == "multiple") + SHORT_PDU
 
 
 def _write_size(write: Write, multiple: bool) -> int:
     if len(write.values) == 1 and not multiple:
-        return 5
-    return 7 if write.table == "coil" else 6 + 2 * len(write.values)
+        return SHORT_PDU
+    return SHORT_PDU + 1 + (1 if write.table == "coil" else 2 * len(write.values))  # a byte count, and data

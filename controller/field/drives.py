@@ -11,9 +11,11 @@ from controller.station.pumps import PumpModel
 from controller.station.units import Dimension
 from controller.station.wiring import Drive, Limits
 
+_NO_STATUS = 0xFFFF  # "no value": it would read as running and tripped at once
 _WORD_HOLD = 0.05  # each word of a sequence stands for several of the drive's own cycles
 _START_RETRY = 5.0  # longer than a drive takes to magnetise the motor and report that it runs
-_STANDSTILL = 0.01
+_STANDSTILL = 0.01  # of rated speed
+_START_SHOWS = 1.0  # seconds after a run word by which a reading must show it
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +71,7 @@ class DriveFeedback:
         word, code = status.since(oldest), self.fault_code(oldest)
         if word is None or (code is None and not flags.faulted):
             return DriveReading(time=status.time)
-        if word == 0xFFFF:
+        if word == _NO_STATUS:
             return DriveReading(Quality.NO_VALUE, status.time)
         faulted = self._trip_flag() if flags.faulted else bool(code)
         return DriveReading(
@@ -162,7 +164,8 @@ class DriveControl(Output):
         words, drive = self._words, self._feedback.reading(now - self._max_age)
         standing = drive.quality is Quality.GOOD and not drive.running
         if not self._run:
-            still = standing and abs(drive.speed or 0.0) < _STANDSTILL and drive.time > self._last_run + 1
+            still = standing and abs(drive.speed or 0.0) < _STANDSTILL
+            still = still and drive.time > self._last_run + _START_SHOWS
             return self._with_reference(words.idle if still and words.idle is not None else words.stop)
         if not standing or drive.faulted or not drive.remote:
             self._preparing = []

@@ -1,13 +1,17 @@
 """Whole frames out of a stream of bytes, for either end of a bus."""
 
+import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-_LONGEST = 264
-_SHORTEST_RTU = 4
+_LONGEST = 260  # the MBAP header and the longest PDU
+_SHORTEST_RTU = 4  # unit id, function code and CRC
+
+# pymodbus logs an error for each frame that is not Modbus TCP. Here they are counted, and told once.
+logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 
 class Frame(NamedTuple):

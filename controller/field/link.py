@@ -5,6 +5,7 @@ them stays silent, and does not tell of a reply that came late.
 """
 
 import asyncio
+import errno
 import os
 import termios
 import time
@@ -14,7 +15,7 @@ from typing import cast
 
 from pymodbus.transport.serialtransport import SerialTransport
 
-from controller.field.budget import frame_gap, wire_time
+from controller.field.budget import RTU_OVERHEAD, frame_gap, wire_time
 from controller.field.framing import Frame, Framing
 from controller.field.messages import Request
 from controller.station.wiring import Bus
@@ -45,17 +46,16 @@ def is_pseudo_terminal(path: str) -> bool:
 
 def open_serial(path: str, bus: Bus, protocol: asyncio.Protocol) -> asyncio.Transport:
     """Raises OSError. A pseudo-terminal has no parity bit, and refuses to be given one."""
-    parity = "N" if is_pseudo_terminal(path) else bus.parity[0].upper()
     try:
         transport = SerialTransport(
             asyncio.get_running_loop(),
             protocol,
-            os.path.abspath(path),
-            bus.line_baud,
-            8,
-            parity,
-            bus.stop_bits,
-            0,
+            url=os.path.abspath(path),
+            baudrate=bus.line_baud,
+            bytesize=8,
+            parity="N" if is_pseudo_terminal(path) else bus.parity[0].upper(),
+            stopbits=bus.stop_bits,
+            timeout=0,
         )
     except (termios.error, ValueError) as error:
         raise OSError(f"the port refuses these settings: {error}") from error
@@ -64,8 +64,10 @@ def open_serial(path: str, bus: Bus, protocol: asyncio.Protocol) -> asyncio.Tran
 
 
 def reason(error: OSError) -> str:
+    if error.errno in (errno.EAGAIN, errno.EBUSY):  # a serial port's lock, and its exclusive mode
+        return "in use by another program"
     if error.errno and error.errno > 0:
-        return "in use by another program" if isinstance(error, BlockingIOError) else os.strerror(error.errno)
+        return os.strerror(error.errno)
     return error.strerror or str(error) or "no answer"
 
 
@@ -84,7 +86,7 @@ class Link(asyncio.Protocol):
         self._waiter: asyncio.Future[None] | None = None
         self.is_open = False
         self.last_heard = time.monotonic()
-        self.answered = False
+        self.asked = self.answered = False
 
     async def open(self, reply_time: float) -> None:
         """Raises OSError."""
@@ -114,8 +116,9 @@ class Link(asyncio.Protocol):
         self._transaction = self._framing.next_transaction(self._transaction)
         data = self._framing.wrap(Frame(unit, self._transaction, request.pdu))
         baud = self._bus.line_baud
-        on_wire = wire_time(len(data) + request.reply_size + 3, baud) if baud else 0.0
+        on_wire = wire_time(len(data) + request.reply_size + RTU_OVERHEAD, baud) if baud else 0.0
         self._exchange = Exchange(unit, request, self._transaction, time.monotonic(), on_wire)
+        self.asked = True
         self._framing.clear()
         self._echo = len(data) if self._bus.local_echo else 0
         cast(asyncio.Transport, self._transport).write(data)

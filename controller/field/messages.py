@@ -7,9 +7,10 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from pymodbus.pdu import bit_message as bits
 from pymodbus.pdu import register_message as registers
 
-from controller.field.budget import reply_size
+from controller.field.budget import SHORT_PDU, reply_size
 from controller.field.registers import Block, Write
 
+EXCEPTION = 0x80  # added to the function code in a refusal
 ILLEGAL_FUNCTION = 1
 BUSY = (5, 6)
 NO_PATH = (10, 11)  # from a gateway, for the device behind it
@@ -40,7 +41,7 @@ class Request:
 
     def is_answered_by(self, reply: bytes) -> bool:
         """pymodbus itself accepts a reply of the wrong length, and an echo of another address."""
-        if reply[0] == self.pdu[0] | 0x80:
+        if reply[0] == self.pdu[0] | EXCEPTION:
             return len(reply) == 2
         return len(reply) == self.reply_size and reply.startswith(self.reply_start)
 
@@ -64,7 +65,7 @@ def write_request(write: Write, multiple: bool) -> Request:
         words = registers.WriteMultipleRegistersRequest if multiple else registers.WriteSingleRegisterRequest
         message = words(address=write.address, registers=write.values)
     pdu = pdu_bytes(message)
-    return Request(pdu, pdu[:5], 5)
+    return Request(pdu, pdu[:SHORT_PDU], SHORT_PDU)
 
 
 def values_in(reply: bytes) -> Sequence[int]:
@@ -74,7 +75,7 @@ def values_in(reply: bytes) -> Sequence[int]:
 
 def refusal_in(reply: bytes) -> int | None:
     """The exception code."""
-    return reply[1] if reply[0] & 0x80 else None
+    return reply[1] if reply[0] & EXCEPTION else None
 
 
 def explain(code: int) -> str:

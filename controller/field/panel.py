@@ -14,7 +14,7 @@ from controller.field.starters import StarterFeedback
 from controller.station.model import Station
 from controller.station.wiring import Bus, Drive, Limits, Point
 
-_TIMEOUT = 0.5
+_TIMEOUT = 0.5  # seconds for a reply, unless the bus gives its own
 _SLOWEST_HEARTBEAT = 1.0  # so that a watchdog set shorter than the file says is still fed
 
 

@@ -16,6 +16,11 @@ from controller.field.unit import Unit
 
 _RECONNECT_FIRST, _RECONNECT_LONGEST = 0.1, 2.0
 _DEAD_CONNECTION = 10.0  # of asking with no byte heard: the other end has gone without closing
+_WRITES_OUTLAST = 1.0  # two scan periods by this much, so that one slow scan trips no drive
+_READ_MARGIN = 0.05  # between the end of the reads and the scan
+_SHORTEST_WAIT = 0.05  # for a reply: less would take a hiccup of this machine for a failure
+_ALLOWANCE = 1.25  # on how long a cycle's reads take, and on the time between cycles
+_FADE = 0.9  # of the longest recent cycle, at each new one
 
 
 class Poller:
@@ -35,9 +40,10 @@ class Poller:
     def scanned(self, now: float) -> None:
         """A scan has just given its outputs."""
         # If the scan stops, so do the heartbeats, and each drive falls back on its own watchdog.
-        self._writes_lapse = now + 2 * self._scan + 1.0
-        lead = min(1.25 * self._cycle_time + min(0.05, self._scan / 5), 0.9 * self._scan)
-        self._next_cycle = min(now + self._scan - lead, self._cycle_began + 1.25 * self._scan)
+        self._writes_lapse = now + 2 * self._scan + _WRITES_OUTLAST
+        lead = _ALLOWANCE * self._cycle_time + min(_READ_MARGIN, self._scan / 5)
+        lead = min(lead, 0.9 * self._scan)  # the rest is for this scan's writes
+        self._next_cycle = min(now + self._scan - lead, self._cycle_began + _ALLOWANCE * self._scan)
         self._link.wake()
 
     def end_survey(self, _: object = None) -> None:
@@ -46,17 +52,19 @@ class Poller:
     async def run(self) -> None:
         rest = 0.0
         while True:
-            self._link = Link(self._bus, self._hear_stray)
+            self._link, idled = Link(self._bus, self._hear_stray), False
             try:
                 await self._link.open(self._timeout)
+                opened = time.monotonic()
                 await self._poll()
+                idled = not self._link.asked and time.monotonic() - opened > _RECONNECT_FIRST
                 problem = "the connection was lost"
             except OSError as error:
                 problem = reason(error)
             finally:
                 self._link.close()
-            if self._link.answered:
-                rest = 0.0  # some devices hang up on every client, now and then
+            if self._link.answered or idled:
+                rest = 0.0  # some devices hang up on every client now and then, or on an idle one
                 continue
             for unit in self.units.values():
                 unit.go_down(f"{self._bus.place}: {problem}")
@@ -77,7 +85,7 @@ class Poller:
 
     def _begin_cycle(self, now: float) -> None:
         self._cycle_began, self._next_cycle = now, now + self._scan
-        self._cycle_time *= 0.9
+        self._cycle_time *= _FADE
         for unit in self.units.values():
             unit.begin_cycle(now)
 
@@ -117,7 +125,8 @@ class Poller:
         return now - min(unit.read_due, self._write_due(unit, now)) > self._scan
 
     def _least_wait(self, unit: Unit) -> float:
-        return min(max(2 * unit.trust.usual_wait, self._scan / 4 if unit.failing else 0.05), self._timeout)
+        floor = self._scan / 4 if unit.failing else _SHORTEST_WAIT
+        return min(max(2 * unit.trust.usual_wait, floor), self._timeout)
 
     def _next_due(self, now: float, besides: Unit | None = None) -> float:
         """With `besides`: when another unit that is not failing needs the bus."""

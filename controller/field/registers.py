@@ -107,11 +107,16 @@ class Block:
         return [Block(taps[:cut]), Block(taps[cut:])]
 
 
+def longest_read(table: Table, limits: Limits) -> int:
+    """In addresses. Sixteen bits take the room of one register."""
+    return limits.max_registers * (16 if table in BIT_TABLES else 1)
+
+
 def plan_reads(taps: Iterable[Tap], limits: Limits) -> list[Block]:
     """Merges neighbours. Blocks that depend on what others say come last."""
     blocks = []
     for table, group in groupby(sorted(taps, key=lambda t: (t.table, t.address)), lambda tap: tap.table):
-        most = 16 * limits.max_registers if table in BIT_TABLES else limits.max_registers
+        most = longest_read(table, limits)
         run: list[Tap] = []
         for tap in group:
             if run and (

@@ -13,6 +13,8 @@ _LONGEST_REST = 4.0
 _PROBATION = 30.0  # after a failure, others do not wait long for this unit
 _LONGEST_QUIET = 3.0
 _LONGEST_QUIET_IF_LATE = 20.0  # for a unit that has been heard answering late
+_QUIET_ALLOWANCE = 1.25  # on how long an answer can have been under way
+_FADE = 0.99  # of the slowest recent reply, at each new one
 
 
 class Trust:
@@ -39,7 +41,7 @@ class Trust:
         self._under_way = now - self._unanswered.popleft()
         self._tagged, self._cut_short = tagged, None
         if self.in_step:
-            self._slowest, self._claimed = max(now - sent, 0.99 * self._slowest), 0.0
+            self._slowest, self._claimed = max(now - sent, _FADE * self._slowest), 0.0
 
     def failed(self, sent: float, now: float, behind_gateway: bool = False) -> float:
         """Gives the rest before its next read. The line behind a gateway has no transaction ids."""
@@ -68,7 +70,7 @@ class Trust:
         """Gives the time for which it must be left quiet."""
         self.in_step = True
         longest = _LONGEST_QUIET_IF_LATE if self.heard_late else _LONGEST_QUIET
-        return min(1.25 * self._under_way, max(longest, 4 * self._timeout))
+        return min(_QUIET_ALLOWANCE * self._under_way, max(longest, 4 * self._timeout))
 
     def recover(self) -> None:
         self.failures, self._rest, self.heard_late = 0, 0.0, False

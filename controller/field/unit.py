@@ -12,7 +12,7 @@ from controller.field.panel import Device
 from controller.field.registers import Block, Write, plan_reads
 from controller.field.trust import Trust
 
-log = logging.getLogger("dutypoint.field")
+log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)

@@ -8,6 +8,9 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from pymodbus.pdu.bit_message import ReadCoilsResponse
 from pymodbus.pdu.register_message import ReadHoldingRegistersResponse
 
+from controller.field.budget import SHORT_PDU
+from controller.field.messages import EXCEPTION
+from controller.field.registers import longest_read
 from controller.station.wiring import BIT_TABLES, Limits, Table
 
 Source = Callable[[], Sequence[int] | None]  # None while what it measures has failed
@@ -56,14 +59,14 @@ class SimulatedDevice:
         try:
             return self._read(pdu) if pdu[0] in _READS else self._write(pdu)
         except _RefusalError as refusal:
-            return bytes([pdu[0] | 0x80, *refusal.args])
+            return bytes([pdu[0] | EXCEPTION, *refusal.args])
 
     def _read(self, pdu: bytes) -> bytes:
         table = _READS[pdu[0]]
         if not any(table == known for known, _ in self._sources):
             raise _RefusalError(_ILLEGAL_FUNCTION)
         request = _decode(pdu)
-        if not 1 <= request.count <= self.limits.max_registers * (16 if table in BIT_TABLES else 1):
+        if not 1 <= request.count <= longest_read(table, self.limits):
             raise _RefusalError(_ILLEGAL_VALUE)
         values = [self._value(table, request.address + offset) for offset in range(request.count)]
         if table in BIT_TABLES:
@@ -100,7 +103,7 @@ class SimulatedDevice:
             raise _RefusalError(_ILLEGAL_ADDRESS if places else _ILLEGAL_VALUE)
         for place, value in zip(places, values, strict=True):
             self._sinks[place](int(value))
-        return pdu[:5]
+        return pdu[:SHORT_PDU]
 
 
 def _decode(pdu: bytes) -> ModbusPDU:

@@ -15,7 +15,8 @@ from simulator.modbus.device import SimulatedDevice
 from simulator.modbus.families import family_of
 
 _AMPS_PER_WATT = 1 / (math.sqrt(3) * 400 * 0.85)  # the plant has no motor current: take 400 V
-_DECIMALS = 1
+_DECIMALS = 1  # of the current, in a drive that says how many it has
+_AT_REFERENCE = 0.005  # of rated speed
 
 
 class SimulatedDrive:
@@ -113,7 +114,7 @@ class SimulatedDrive:
 
     def _status(self) -> int:
         reading = replace(self._reading, faulted=self._faulted)
-        at_reference = reading.running and abs((reading.speed or 0.0) - self.command.speed) < 0.005
+        at_reference = reading.running and abs((reading.speed or 0.0) - self.command.speed) < _AT_REFERENCE
         return self._family.status(reading, at_reference)
 
     def _fault_code(self) -> int:

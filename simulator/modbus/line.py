@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from typing import cast
 
-from controller.field.budget import wire_time
+from controller.field.budget import RTU_OVERHEAD, wire_time
 from controller.field.framing import Frame, Framing
 from controller.station.wiring import Bus
 from simulator.modbus.device import SimulatedDevice
@@ -56,7 +56,7 @@ class Line(asyncio.Protocol):
         elif device.garbled:
             data = data[:-3] + bytes([data[-3] ^ 0x55]) + data[-2:]
         if baud := self._bus.line_baud:
-            delay += _TURNAROUND + wire_time(len(request.pdu) + len(pdu) + 6, baud)
+            delay += _TURNAROUND + wire_time(len(request.pdu) + len(pdu) + 2 * RTU_OVERHEAD, baud)
         if delay:
             asyncio.get_running_loop().call_later(delay, self._send, device, data)
         else:

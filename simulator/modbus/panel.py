@@ -99,7 +99,8 @@ def _failure_value(transmitter: Transmitter, quality: Quality) -> float:
     """A broken loop shows as 0 mA; where the register cannot hold that, as 22 mA or a "no value" code."""
     encoding, (low, high) = transmitter.point.type, transmitter.valid
     if quality is Quality.OUT_OF_RANGE and math.isfinite(high - low):
-        for raw in (low - 0.207 * (high - low), high + 0.06 * (high - low), *RANGES[encoding]):
+        milliamp = (high - low) / (21 - 3.6)  # the valid range is NE43's
+        for raw in (low - 3.6 * milliamp, high + milliamp, *RANGES[encoding]):
             if RANGES[encoding][0] <= raw <= RANGES[encoding][1] and not low <= raw <= high:
                 return raw
     return next(iter(transmitter.no_value or NO_VALUE_CODES[encoding]), math.nan)

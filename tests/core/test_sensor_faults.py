@@ -65,7 +65,7 @@ def test_the_floats_stand_in_for_a_level(failure, inflow):
 
 
 @pytest.mark.parametrize("noise", ["0 %", "0.2 %"])
-def test_failure_15_a_level_stuck_at_a_plausible_value_is_found_before_the_high_float(noise):
+def test_a_level_stuck_at_a_plausible_value_is_found_before_the_high_float(noise):
     run = Manoeuvre("lift-station", "10 L/s", "at: 700 s, sensor_frozen: well", noise=noise)
     assert run.run(1300).span("level")[1] < 2.4
     assert run.alarms == {"sensor-failed:well"}

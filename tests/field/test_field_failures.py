@@ -42,7 +42,7 @@ def running_abb(**limits):
 
 
 @each_transport
-async def test_failure_1_the_last_good_value_is_not_used_after_a_link_is_lost(transport, tmp_path):
+async def test_the_last_good_value_is_not_used_after_a_link_is_lost(transport, tmp_path):
     values = {10: 111}
     device = registers(values)
     async with (
@@ -58,7 +58,7 @@ async def test_failure_1_the_last_good_value_is_not_used_after_a_link_is_lost(tr
         assert await scans.good("a") == 222
 
 
-async def test_failure_2_a_dead_unit_neither_starves_nor_disconnects_the_others():
+async def test_a_dead_unit_neither_starves_nor_disconnects_the_others():
     dead, drive, connections = registers({10: 1}), running_abb(), []
     dead.silent = True
 
@@ -90,7 +90,7 @@ async def test_failure_2_a_dead_unit_neither_starves_nor_disconnects_the_others(
     ("words", "encoding"),
     [([0x7FFF], "int16"), ([0x8000], "int16"), ([0xFFFF], "uint16"), ([0x7FC0, 0], "float32")],
 )
-async def test_failure_3_a_no_value_code_is_not_a_measurement(words, encoding):
+async def test_a_no_value_code_is_not_a_measurement(words, encoding):
     async with (
         serving({1: registers(dict(enumerate(words)))}) as bus,
         scanning(station(bus=bus, sensors={"a": gauge(1, 0, type=encoding)})) as scans,
@@ -99,7 +99,7 @@ async def test_failure_3_a_no_value_code_is_not_a_measurement(words, encoding):
         assert scans.sensor("a").quality is Quality.NO_VALUE
 
 
-async def test_failure_4_each_word_order_is_read_as_it_is_declared():
+async def test_each_word_order_is_read_as_it_is_declared():
     words = [0x47F1, 0x2040, 0x2040, 0x47F1, 0xF147, 0x4020, 0x4020, 0xF147]
     orders = ["ABCD", "CDAB", "BADC", "DCBA"]
     sensors = {order: gauge(1, 2 * i, type="float32", order=order) for i, order in enumerate(orders)}
@@ -111,7 +111,7 @@ async def test_failure_4_each_word_order_is_read_as_it_is_declared():
 
 
 @pytest.mark.parametrize("told", [True, False], ids=["as the file says", "found out"])
-async def test_failure_5_a_device_takes_function_16_only_and_16_registers_at_most(told):
+async def test_a_device_that_takes_only_function_16_and_16_registers_is_served(told):
     values = {address: address for address in range(40)} | {49999: 0, 50009: 0, 50199: 0x0603}
     device = Recorder(values, writes="multiple", max_registers=16)
     limits = {"devices": {1: {"writes": "multiple", "max_registers": 16}}} if told else {}
@@ -128,7 +128,7 @@ async def test_failure_5_a_device_takes_function_16_only_and_16_registers_at_mos
         assert (max(pdu[4] for _, pdu in device.heard if pdu[0] == 3) == 16) == told
 
 
-async def test_failure_6_a_merged_read_across_a_missing_register_is_split_once():
+async def test_a_merged_read_across_a_missing_register_is_split_once():
     sensors = {f"s{address}": gauge(1, address) for address in (0, 1, 3, 4, 5)}
     async with (
         serving({1: registers({0: 10, 1: 11, 3: 13, 4: 14, 5: 15})}, max_gap=5) as bus,
@@ -139,7 +139,7 @@ async def test_failure_6_a_merged_read_across_a_missing_register_is_split_once()
         assert scans.link(1).refused == 1
 
 
-async def test_failure_7_a_device_needs_pauses_and_allows_one_connection():
+async def test_a_device_gets_its_pauses_and_only_one_connection():
     device, connected = Recorder({10: 1, 20: 2}), []
 
     class Fussy(Line):
@@ -159,7 +159,7 @@ async def test_failure_7_a_device_needs_pauses_and_allows_one_connection():
     assert min(later - earlier for earlier, later in itertools.pairwise(times)) >= 0.08
 
 
-async def test_failure_8_heartbeats_are_writes_well_inside_the_watchdog_even_with_a_slow_scan():
+async def test_heartbeats_are_writes_well_inside_the_watchdog_even_with_a_slow_scan():
     drive = running_abb()
     async with (
         serving({11: drive}) as bus,
@@ -172,7 +172,7 @@ async def test_failure_8_heartbeats_are_writes_well_inside_the_watchdog_even_wit
         assert min(later - earlier for earlier, later in itertools.pairwise(times[1:])) < 3 / 2
 
 
-async def test_failure_8_heartbeats_stop_with_the_scan_so_that_the_drive_trips():
+async def test_heartbeats_stop_with_the_scan_so_that_the_drive_trips():
     bus = {"tcp": "127.0.0.1:5020", "devices": {11: {"watchdog": "1.5 s"}}}
     async with bench.running_plant(bus=bus, pumps={"P1": bench.drive()}) as (server, scans):
         scans.command(run=True, speed=0.8)
@@ -182,7 +182,7 @@ async def test_failure_8_heartbeats_stop_with_the_scan_so_that_the_drive_trips()
         assert server.drives["P1"].link_lost  # though it was being read all along
 
 
-async def test_failure_9_commands_do_not_queue_behind_a_dead_link():
+async def test_commands_do_not_queue_behind_a_dead_link():
     drive = running_abb()
     async with (
         serving({11: drive}, timeout="0.1 s") as bus,
@@ -198,7 +198,7 @@ async def test_failure_9_commands_do_not_queue_behind_a_dead_link():
         assert {pdu[-2:] for _, pdu in drive.heard if pdu[0] == 16} == {(18000).to_bytes(2)}
 
 
-async def test_failure_9_polling_outlives_a_connection_that_died_without_closing(monkeypatch):
+async def test_polling_outlives_a_connection_that_died_without_closing(monkeypatch):
     monkeypatch.setattr(poller, "_DEAD_CONNECTION", 0.3)
     lines = []
 
@@ -215,7 +215,7 @@ async def test_failure_9_polling_outlives_a_connection_that_died_without_closing
         assert await scans.good("a") == 7
 
 
-async def test_failure_9_a_bus_task_that_dies_is_not_hidden(monkeypatch):
+async def test_a_bus_task_that_dies_is_not_hidden(monkeypatch):
     monkeypatch.setattr(poller.Poller, "_begin_cycle", lambda *_: 1 / 0)
     async with serving({}) as bus, Field(station(bus=bus, sensors=TWO_GAUGES)) as field:
         await field.first_readings()
@@ -341,6 +341,49 @@ async def test_a_gateway_that_has_no_answer_counts_as_a_silent_unit():
     async with serving({1: device}) as bus, scanning(station(bus=bus, sensors=TWO_GAUGES)) as scans:
         await until(lambda: scans.link(1).timeouts >= 2)
         assert scans.link(1).problem == "exception 11 (it did not answer the gateway)"
+
+
+async def test_a_device_that_hangs_up_on_an_idle_connection_is_not_lost():
+    lines = []
+
+    class Impatient(Line):
+        def connection_made(self, transport):
+            super().connection_made(transport)
+            lines.append(self)
+
+    async with (
+        serving({1: registers({10: 7})}, line=Impatient) as bus,
+        scanning(station(bus=bus, sensors={"a": gauge(1, 10)}, scan=10)) as scans,
+    ):
+        await scans.good("a")
+        for count in (1, 2, 3):
+            for _ in range(3):  # in parts, so that one stall of the machine cannot use it all up
+                await asyncio.sleep(0.1)
+            lines[-1].close()
+            await until(lambda count=count: len(lines) > count)
+            assert (scans.sensor("a").quality, scans.link(1).up) == (Quality.GOOD, True)
+
+
+async def test_a_port_that_speaks_another_protocol_does_not_fill_the_log(caplog):
+    count = itertools.count(1)
+
+    class Foreign(Line):
+        def _send(self, device, data):
+            super()._send(device, data[:2] + next(count).to_bytes(2) + data[4:])
+
+    async with (
+        serving({1: registers({10: 7})}, line=Foreign, timeout="0.1 s") as bus,
+        scanning(station(bus=bus, sensors={"a": gauge(1, 10)})) as scans,
+    ):
+        await until(lambda: scans.link(1).garbled >= 3)
+    assert ["is lost" in message for message in caplog.messages] == [True]
+
+
+async def test_a_serial_port_that_another_program_holds_is_said_to_be_in_use(tmp_path):
+    async with serving({1: registers({10: 7})}, "serial", tmp_path) as bus:
+        wired = station(bus=bus, sensors={"a": gauge(1, 10)})
+        async with scanning(wired), scanning(wired) as second:
+            assert second.link(1).problem.endswith("in use by another program")
 
 
 async def test_a_missing_serial_port_costs_only_its_own_bus(tmp_path):
