@@ -15,8 +15,6 @@ from simulator.score import Score
 from simulator.summary import Summary
 from simulator.trace import trace_row
 
-TRACE_PERIOD = 10.0
-
 
 class Scanner(Protocol):
     def scan(self, now: float, inputs: Inputs, commands: Sequence[Command] = ()) -> Outputs: ...

@@ -9,11 +9,12 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIG = ROOT / "config"
+SHARED = ROOT.parent / "shared"
 
 
 def shared(relative):
     """A file of the reference data, which is kept beside the checkout and not in it."""
-    path = ROOT.parent / "shared" / relative
+    path = SHARED / relative
     if not path.exists():
         pytest.skip(f"../shared/{relative} is absent")
     return path

@@ -22,7 +22,7 @@ class PumpCurve:
         npshr: Sequence[float | None] = (),
     ) -> None:
         self.flows, self.heads = tuple(flow), tuple(head)
-        self.efficiencies, self.npshrs = tuple(efficiency), tuple(npshr)
+        self.efficiencies = tuple(efficiency)
         self.last_flow = flow[-1]
         self._head = _head_curve(list(flow), list(head))
         self.shutoff_head = self._head(0.0)
@@ -137,13 +137,3 @@ def _head_curve(flows: list[float], heads: list[float]) -> Pchip:
         # A curve that ends nearly level must still come down to no head.
         flows, heads = [*flows, 2 * flows[-1]], [*heads, min(0.0, heads[-1] - fall * flows[-1])]
     return Pchip(flows, heads)
-
-
-def affinity(flow: float, head: float, power: float, ratio: float) -> tuple[float, float, float]:
-    """A point of a curve, moved to `ratio` times the speed or the impeller diameter."""
-    return flow * ratio, head * ratio**2, power * ratio**3
-
-
-def trimmed_diameter(diameter: float, head: float, wanted_head: float) -> float:
-    """The impeller that moves a point down its affinity parabola to `wanted_head`."""
-    return diameter * math.sqrt(wanted_head / head)

@@ -125,8 +125,3 @@ def valve_k(kv: float, diameter: float) -> float:
 def surge_head(wave_speed: float, velocity: float) -> float:
     """Joukowsky's rise at an instant stop."""
     return wave_speed * velocity / GRAVITY
-
-
-def gauge_head(fluid: Fluid, pressure: float, height: float, flow: float, diameter: float) -> float:
-    """Total head at a gauge. A pump's head is this at its discharge less this at its suction."""
-    return fluid.head(pressure) + height + velocity_head(flow, diameter)

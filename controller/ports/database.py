@@ -131,9 +131,9 @@ class Database:
         self._db = sqlite3.connect(path, timeout=1.0)
         try:
             self._db.execute("PRAGMA synchronous = FULL")  # a commit outlives a power cut
-            self._db.execute("PRAGMA wal_autocheckpoint = 256")
-            self._db.execute("PRAGMA journal_size_limit = 2097152")
-            self._db.execute("PRAGMA cache_size = -512")
+            self._db.execute("PRAGMA wal_autocheckpoint = 256")  # pages: 1 MiB
+            self._db.execute("PRAGMA journal_size_limit = 2097152")  # bytes of log left after that
+            self._db.execute("PRAGMA cache_size = -512")  # KiB
             _migrate(self._db)
             self._held: dict[str, str] = dict(self._db.execute("SELECT key, value FROM memory"))
         except BaseException:

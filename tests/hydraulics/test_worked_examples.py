@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from controller.hydraulics.curve import PumpCurve, affinity, trimmed_diameter
+from controller.hydraulics.curve import PumpCurve
 from controller.hydraulics.fluid import FREEZING, Fluid, water
 from controller.hydraulics.motor import Motor, motor_size
-from controller.hydraulics.pipes import Pipe, Pipeline, darcy_factor, gauge_head, surge_head
+from controller.hydraulics.pipes import Pipe, Pipeline, darcy_factor, surge_head, velocity_head
 from controller.hydraulics.suction import highest_summit, npsh_available, submergence
 from controller.station.layout import Layout
 from controller.station.load import load_station
@@ -34,10 +34,6 @@ def test_a_lighter_liquid_stands_higher_for_one_pressure(specific_gravity, feet)
 
 
 def test_slowing_a_pump_follows_the_affinity_laws():
-    assert affinity(2000, 166, 99.8, 1450 / 1760) == near((1648, 113, 56.0))
-
-
-def test_a_slowed_curve_passes_through_the_affinity_point():
     curve = PumpCurve([0, 2000 * GPM, 3000 * GPM], [200 * FT, 166 * FT, 110 * FT], [0, 0.84, 0.7])
     speed = 1450 / 1760
     assert curve.head(1648 * GPM, speed) / FT == near(113)
@@ -46,7 +42,9 @@ def test_a_slowed_curve_passes_through_the_affinity_point():
 
 
 def test_trimming_follows_the_affinity_parabola():
-    assert trimmed_diameter(10.625, 80, 67) == near(9.72)
+    curve = PumpCurve([0, 1000 * GPM, 1500 * GPM], [100 * FT, 80 * FT, 50 * FT], [0, 0.8, 0.7])
+    cut = 9.72 / 10.625
+    assert curve.trimmed(cut).head(cut * 1000 * GPM) / FT == near(67, 0.005)
 
 
 def test_a_system_curve_is_a_band_of_static_head_plus_losses():
@@ -65,8 +63,8 @@ def test_npsh_available_with_gas_and_a_safety_allowance():
 
 
 def test_pump_head_from_two_gauges():
-    suction = gauge_head(liquid(0.8), -3.68 * PSI, 2 * FT, 1000 * GPM, 8 * INCH)
-    discharge = gauge_head(liquid(0.8), 124 * PSI, 4 * FT, 1000 * GPM, 6 * INCH)
+    suction = liquid(0.8).head(-3.68 * PSI) + 2 * FT + velocity_head(1000 * GPM, 8 * INCH)
+    discharge = liquid(0.8).head(124 * PSI) + 4 * FT + velocity_head(1000 * GPM, 6 * INCH)
     assert (discharge - suction) / FT == near(372)
 
 

@@ -8,14 +8,14 @@ from contextlib import closing
 
 from controller.station.load import load_station
 from tests.rig import PATIENCE, Process, Rig
-from tests.support import CONFIG, ROOT
+from tests.support import CONFIG, SHARED
 
 BOOSTER = CONFIG / "booster.yaml"
 SETTING = "working_pressure"
 
 
 def reference_station():
-    hilltop = ROOT.parent / "shared" / "stations" / "hilltop.yaml"
+    hilltop = SHARED / "stations" / "hilltop.yaml"
     if hilltop.exists():
         return hilltop
     print("../shared/stations/hilltop.yaml is absent: measuring the example booster", file=sys.stderr)

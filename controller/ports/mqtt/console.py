@@ -16,6 +16,7 @@ from controller.ports.state import Json, encode
 from controller.station.services import Mqtt
 
 _FRESH = 3.0  # seconds by which a retained state may be overdue
+_LAST_CHANCE = 2.0  # seconds for a reply, once the station is said to be offline
 
 
 class NoAnswerError(Exception):
@@ -88,7 +89,8 @@ class Console:
                         return document
                     if topic == topics.ONLINE and document is False:
                         doubt = "it is offline"
-                        limit.reschedule(min(limit.when() or 0, asyncio.get_running_loop().time() + 2))
+                        soon = asyncio.get_running_loop().time() + _LAST_CHANCE
+                        limit.reschedule(min(limit.when() or 0, soon))
         raise NoAnswerError(f"no answer from {self._name}: {doubt}")
 
     async def events(self) -> AsyncIterator[Json]:

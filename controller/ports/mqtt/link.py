@@ -14,7 +14,9 @@ from controller.station.services import Mqtt
 log = logging.getLogger(__name__)
 
 FIRST_RETRY, LONGEST_RETRY = 0.5, 5.0  # seconds
+GOOD_CONNECTION = 30.0  # seconds; two clients with one id evict each other sooner
 BACKLOG = 4096  # bytes: some dozens of commands
+BACKLOG_WAIT = 0.01  # seconds
 
 
 class Link:
@@ -47,8 +49,7 @@ class Link:
                     log.warning("%s. Control goes on, without commands.", error)
                 self._failure = str(error)
                 self._report(self._failure)
-            # Two clients with one id evict each other, so a short connection does not count as a good one.
-            pause = FIRST_RETRY if loop.time() - began > 30 else min(2 * pause, LONGEST_RETRY)
+            pause = FIRST_RETRY if loop.time() - began > GOOD_CONNECTION else min(2 * pause, LONGEST_RETRY)
             await asyncio.sleep(pause)
 
     async def _session(self) -> None:
@@ -70,7 +71,7 @@ class Link:
         """Beside the news, which waits for the broker; but after reading, which may bring an `off`."""
         while await self._outbox.refused.wait():
             if connection.unread_bytes() > BACKLOG:
-                await asyncio.sleep(0.01)
+                await asyncio.sleep(BACKLOG_WAIT)
             elif letters := self._outbox.take_refusals():
                 await connection.publish_in_order(self._prefix, letters)
 

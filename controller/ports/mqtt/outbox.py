@@ -10,7 +10,7 @@ from controller.ports.state import Json, encode, state_json
 
 MAX_NEWS = 500
 MAX_REFUSALS = 2000
-BATCH = 16  # under the 20 that brokers let be in flight
+BATCH = 16  # under the 20 that paho lets be in flight
 
 
 class Letter(NamedTuple):

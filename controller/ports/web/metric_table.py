@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from controller.core.signals import Quality
 from controller.core.status import Controlled, SensorStatus, SettingStatus
+from controller.hydraulics.fluid import FREEZING
 from controller.ports.web.metric_scopes import (
     Metric,
     Scope,
@@ -35,7 +36,7 @@ _BASE_UNITS = {
     Dimension.PRESSURE: ("pascals", 0.0),
     Dimension.LENGTH: ("meters", 0.0),
     Dimension.FLOW: ("cubic_meters_per_second", 0.0),
-    Dimension.TEMPERATURE: ("celsius", 273.15),
+    Dimension.TEMPERATURE: ("celsius", FREEZING),
     Dimension.TEMPERATURE_DIFFERENCE: ("celsius", 0.0),
 }
 
