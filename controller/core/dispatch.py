@@ -8,7 +8,6 @@ from controller.core.rating import Plan
 from controller.core.search import Lineup
 from controller.core.sharing import clear_range, split_duty
 from controller.core.unit import Unit
-from controller.station.control import StorageControl
 from controller.station.layout import Layout
 
 _QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
@@ -25,8 +24,6 @@ class Dispatcher:
         self.handover = layout.station.control.tuning.handover or max(
             20.0, slowest, 6 * layout.station.control.scan
         )
-        control = layout.station.control
-        self._flow_ramp = control.flow_ramp if isinstance(control, StorageControl) else 0.0
         self.shares: dict[Unit, float] = {}  # of the pumps that carry load now
         self.joining: list[Unit] = []  # started, and not yet at the speed where the check valve opens
         self.goal: dict[Unit, float] = {}
@@ -71,7 +68,7 @@ class Dispatcher:
         goal = {unit: weight / sum(weights) for unit, weight in zip(lineup, weights, strict=True)}
         if goal.keys() != self.goal.keys():
             self._why, self._urgent, self.changing = why, urgent, True
-            self._left, self._adopted = _QUICK if urgent else self._time_to(goal), {}
+            self._left, self._adopted = _QUICK if urgent else self.handover, {}
         elif self._adopted:
             self._left = self.handover
         else:
@@ -114,20 +111,12 @@ class Dispatcher:
         self._left = max(self._left, _LEAST)
         self._refresh()
 
-    def _time_to(self, goal: dict[Unit, float]) -> float:
-        """A swap is never drawn out: while it lasts, both pumps deliver."""
-        old, new = self.shares.keys(), goal.keys()
-        one_way = old and new and (old < new or new < old)
-        return max(self.handover, self._flow_ramp) if one_way else self.handover
-
     def _advance(self, now: float, dt: float, duty: Duty) -> None:
         if self.changing and all(map(_gives_nothing, self.shares)):
             self._shed(now)
         if self.changing and not self._bring_in(now):
             self._refresh()
             return
-        if self._flow_ramp and (duty.critical or duty.overdrawn):
-            self._left = min(self._left, self.handover)
         step = 1.0 if dt >= self._left else dt / self._left
         self._left -= dt
         for unit, share in self.shares.items():

@@ -87,9 +87,6 @@ class StorageControl(Common):
     stop_level: NonNegative[Length] = Field(description="Where pumps stop.")
     min_velocity: NonNegative[Velocity] = Field(0.0, description="Slowest flow in the main while pumping.")
     min_running: int = Field(0, ge=0, le=1, description="1 keeps a pump running past `stop_level`.")
-    flow_ramp: Duration = Field(
-        0.0, description="Time over which the flow changes when a pump joins or leaves, for a smooth outflow."
-    )
     design_flow: Positive[Flow] | None = Field(None, description="The peak load, for `check`.")
 
 
