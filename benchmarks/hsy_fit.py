@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.cases import SHARED
 from controller.station.layout import Layout
 from controller.station.load import load_station
 from controller.station.tables.table import read_table
@@ -28,7 +29,7 @@ from dutypoint.display import Table
 from dutypoint.terminal import Terminal
 
 STATION = Path(__file__).parent / "stations" / "hsy.yaml"
-RECORD = Path(__file__).resolve().parents[2] / "shared/data/series/hsy-scada.xlsx"
+RECORD = SHARED / "data/series/hsy-scada.xlsx"
 FITTED = "6 d"
 
 

@@ -26,13 +26,17 @@ pumps:
   "1.1": &small
     model: small
     elevation: -3 m
-    min_speed: 95 %
+    min_speed: 95 %   # 47.5 Hz
+    min_run: 2 h
+    rest: 2 h
     suction: [{length: 10 m, diameter: 600 mm, hazen_williams: 120, k: 1.0}]
     discharge: [{length: 50 m, diameter: 450 mm, hazen_williams: 120, k: 3.0}]
   "1.2": &large
     model: large
     elevation: -3 m
-    min_speed: 95 %
+    min_speed: 95 %   # 47.5 Hz
+    min_run: 2 h
+    rest: 2 h
     suction: [{length: 10 m, diameter: 800 mm, hazen_williams: 120, k: 1.0}]
     discharge: [{length: 50 m, diameter: 600 mm, hazen_williams: 120, k: 3.0}]
   "1.3": *large
@@ -53,11 +57,15 @@ delivery: {kind: outlet, elevation: 30 m}
 control:
   mode: level
   sensor: tunnel
-  level: 2 m
-  stop_level: 0.5 m
+  scan: 10 s
+  level: 2.45 m   # leaves room under the record's highest, 2.51 m
+  stop_level: 1.7 m
   min_running: 1
+  pump_down: {every: 22 h, level: 0.45 m, max_inflow: 1.0 m3/s}   # each dry night
+  tuning: {response: 1 h}
 
 protection: {high_level: 8 m}
 
 sensors:
   tunnel: {measures: source_level}
+  outflow: {measures: station_flow}
