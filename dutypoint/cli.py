@@ -1,15 +1,15 @@
 """The command line. A command's module is imported only when it runs, so that `run` stays small."""
 
 import io
+import json
 import sys
+from dataclasses import asdict
 from importlib import import_module
 from importlib.metadata import version
 
-import typer
-
 from controller.station.errors import InputError, did_you_mean
 
-# Each is a module of dutypoint.commands with a typer `app`.
+# Each is a module of dutypoint.commands that holds a command of the same name.
 COMMANDS = {
     "demo": "Run an example station: plant, controller, broker and page, on loopback.",
     "check": "Validate a station file and review its design.",
@@ -26,7 +26,8 @@ COMMANDS = {
 def usage() -> str:
     rows = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
     return (
-        f"Usage: dutypoint COMMAND [ARGS]...\n\nA pump-station controller.\n\nCommands:\n{rows}\n\n"
+        "Usage: dutypoint COMMAND [ARGUMENTS] [OPTIONS]\n\nA pump-station controller.\n\n"
+        f"Commands:\n{rows}\n\n"
         "`dutypoint COMMAND --help` says more. Exit codes: 0 done, 1 a finding or a failure, 2 bad input."
     )
 
@@ -35,15 +36,21 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a gateway's locale may be plain ASCII
     name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if name == "help":
+        name, rest = rest[0] if rest else "--help", ["--help"]
     if name in ("-h", "--help", "--version"):
         print(f"dutypoint {version('dutypoint')}" if name == "--version" else usage())
         return
     if name not in COMMANDS:
         print(f"dutypoint: no command {name!r}{did_you_mean(name, COMMANDS)}", file=sys.stderr)
         sys.exit(2)
-    command = typer.main.get_command(import_module(f"dutypoint.commands.{name}").app)
+    command = getattr(import_module(f"dutypoint.commands.{name}"), name)
     try:
         command.main(rest, prog_name=f"dutypoint {name}")
     except InputError as error:
         print(error, file=sys.stderr)
+        if "--json" in rest:
+            print(
+                json.dumps({"ok": False, "error": str(error), "mistakes": list(map(asdict, error.mistakes))})
+            )
         sys.exit(2)

@@ -1,7 +1,7 @@
 """Tables and paragraphs on a terminal. Nothing passes through rich's markup, so users' text stays text."""
 
 from rich import box, table
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.text import Text
 
@@ -23,7 +23,7 @@ class Terminal:
         self._console.print(text)
 
     def indented(self, text: str) -> None:
-        self._console.print(Padding(Text(text), (0, 0, 0, 2), expand=False))
+        self._print_trimmed(Padding(Text(text), (0, 0, 0, 2), expand=False))
 
     def paragraphs(self, title: str, texts: list[str], style: str = "bold") -> None:
         """Under a heading; nothing if there are none."""
@@ -41,4 +41,10 @@ class Terminal:
         for row in content.rows:
             grid.add_row(*map(Text, row))
         self._console.print()
-        self._console.print(grid)
+        self._print_trimmed(grid)
+
+    def _print_trimmed(self, block: RenderableType) -> None:
+        """Rich pads each line with spaces, which wrap when the text is pasted somewhere narrower."""
+        with self._console.capture() as capture:
+            self._console.print(block)
+        print(*(line.rstrip() for line in capture.get().splitlines()), sep="\n")

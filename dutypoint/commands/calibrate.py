@@ -12,34 +12,39 @@ from controller.station.document import Document
 from controller.station.errors import InputError, refusal
 from controller.station.layout import Layout
 from controller.station.load import load_station, named_files
+from controller.station.model import Station
 from dutypoint.calibration import study, tables
 from dutypoint.calibration.caveats import caveats
 from dutypoint.calibration.history import read_history, read_mapping
 from dutypoint.calibration.rewrite import fitted_values, with_fitted_values
 from dutypoint.outputs import claim_output, write_output
 from dutypoint.terminal import Terminal
+from dutypoint.usage import command
 
-app = typer.Typer(add_completion=False)
 
-
-@app.command()
+@command()
 def calibrate(
-    station: Annotated[Path, typer.Argument(help="The station file.")],
+    station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     history: Annotated[
-        Path, typer.Argument(help="Recorded speeds, with power, flow or pressure: CSV or xlsx.")
+        Path,
+        typer.Argument(metavar="HISTORY", help="Recorded speeds, with power, flow or pressure: CSV or xlsx."),
     ],
     mapping: Annotated[
-        Path | None, typer.Option(help="A YAML file that names the history's columns.")
+        Path | None, typer.Option(metavar="FILE", help="A YAML file that names the history's columns.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", help="Fit from this date, or time into it: '1 d'.")
+        str | None, typer.Option("--from", metavar="WHEN", help="Fit from this date, or time into it: '1 d'.")
     ] = None,
-    until: Annotated[str | None, typer.Option(help="Fit up to here, and test the fit on the rest.")] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="Fit up to here, and test the fit on the rest.")
+    ] = None,
     write: Annotated[
-        Path | None, typer.Option(help="Write a copy of the station file with the values in.")
+        Path | None, typer.Option(metavar="FILE", help="Write a copy of the station file with the values in.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report to this file.")
+    ] = None,
 ) -> None:
     """Fit each pump's head and efficiency, and the main's friction, to a recorded history."""
     layout = Layout(load_station(station))
@@ -48,7 +53,7 @@ def calibrate(
     for output in filter(None, (write, report)):
         claim_output(output, *inputs)
     if write:
-        _claim_copy(write, station, report)
+        _claim_copy(write, station, layout.station, report)
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         reading, fitting = bar.add_task("Reading", total=1), bar.add_task("Fitting", total=1)
@@ -57,9 +62,7 @@ def calibrate(
         result = study.calibrate(
             layout, record, start, until, lambda share: bar.update(fitting, completed=share)
         )
-    if as_json:
-        print(json.dumps(tables.as_json(result), indent=2, allow_nan=False))
-    else:
+    if not as_json:
         _print(result)
     if write:
         write_output(write, with_fitted_values(Document(station).text, layout.station, result.station))
@@ -67,17 +70,19 @@ def calibrate(
         from dutypoint.calibration.report import calibration_report
 
         write_output(report, calibration_report(result))
+    if as_json:  # last, since a file that cannot be written gives an object of its own
+        print(json.dumps(tables.as_json(result), indent=2, allow_nan=False))
 
 
-def _claim_copy(copy: Path, station: Path, report: Path | None) -> None:
+def _claim_copy(copy: Path, station: Path, loaded: Station, report: Path | None) -> None:
     if report and report.resolve() == copy.resolve():
         raise refusal(copy, "cannot be both the report and the station file")
     try:
-        load_station(copy, Document(station).text)
+        found = {path.resolve() for path in named_files(load_station(copy, Document(station).text))}
     except InputError:
-        raise refusal(
-            copy, f"would not find the files that {station} names; write it beside that file"
-        ) from None
+        found = set()
+    if found != {path.resolve() for path in named_files(loaded)}:
+        raise refusal(copy, f"would not find the files that {station} names; write it beside that file")
 
 
 def _print(result: study.Calibration) -> None:

@@ -14,15 +14,16 @@ from dutypoint.review import tables
 from dutypoint.review.design import Review, review
 from dutypoint.review.findings import Severity
 from dutypoint.terminal import Terminal
+from dutypoint.usage import command
 
-app = typer.Typer(add_completion=False)
 
-
-@app.command()
+@command()
 def check(
     station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")] = False,
-    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report to this file.")
+    ] = None,
 ) -> None:
     """Validate a station file and review its design. Exits with 1 if a finding is an error."""
     # A station that is still being designed need not be wired at all.
@@ -30,14 +31,14 @@ def check(
     if report:
         claim_output(report, station, *named_files(loaded))
     result = review(loaded)
-    if as_json:
-        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
-    else:
-        _print(result)
     if report:
         from dutypoint.reports.design import design_report
 
         write_output(report, design_report(result))
+    if as_json:
+        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
+    else:
+        _print(result)
     raise typer.Exit(1 if result.errors else 0)
 
 

@@ -1,4 +1,4 @@
-"""dutypoint ctl"""
+"""`dutypoint ctl`"""
 
 import asyncio
 import getpass
@@ -20,8 +20,7 @@ from controller.station.errors import InputError, Mistake, did_you_mean
 from controller.station.load import load_station
 from controller.station.services import Mqtt, Tls, split_address
 from dutypoint.station_view import amount, event_line, printable, state_panel
-
-app = typer.Typer(add_completion=False, rich_markup_mode=None)
+from dutypoint.usage import command
 
 PASSWORD_VARIABLE = "DUTYPOINT_PASSWORD"
 
@@ -30,13 +29,18 @@ def _file(description: str) -> Any:
     return typer.Option(metavar="FILE", exists=True, dir_okay=False, help=description)
 
 
-@app.command(context_settings={"ignore_unknown_options": True})  # so that "-5" is a value
+@command(ignore_unknown_options=True)  # so that "-5" is a value
 def ctl(
     station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
-    words: Annotated[list[str] | None, typer.Argument(metavar="ACTION...", help="As listed above.")] = None,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="ACTION...", help="As listed above; `status` if none.")
+    ] = None,
     broker: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="In place of the file's.")] = None,
     username: Annotated[
-        str | None, typer.Option(envvar="DUTYPOINT_USERNAME", help="Your account at the broker.")
+        str | None,
+        typer.Option(
+            metavar="NAME", envvar="DUTYPOINT_USERNAME", help="Your account; else $DUTYPOINT_USERNAME."
+        ),
     ] = None,
     password_file: Annotated[Path | None, _file(f"Holds your password; else ${PASSWORD_VARIABLE}.")] = None,
     ca: Annotated[Path | None, _file("Signs the broker's certificate, in place of the file's.")] = None,
@@ -44,12 +48,14 @@ def ctl(
     key: Annotated[Path | None, _file("Its key.")] = None,
     no_tls: Annotated[bool, typer.Option("--no-tls", help="For a --broker without the file's TLS.")] = False,
     by: Annotated[str | None, typer.Option(metavar="NAME", help="For the journal; else user@host.")] = None,
-    timeout: Annotated[float, typer.Option(min=0.1, max=3600, help="Seconds to wait for an answer.")] = 10.0,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0.1, max=3600, help="How long to wait for an answer.")
+    ] = 10,
     as_json: Annotated[bool, typer.Option("--json", help="Print what the station sent.")] = False,
 ) -> None:
     """Show status and send operator commands, over MQTT. Exits with 1 on a refusal or no answer.
 
-    \b
+    Actions:
       status                   the station now
       events                   follow its events, until Ctrl-C
       set SETTING VALUE        set working_pressure 45 psi
@@ -58,8 +64,10 @@ def ctl(
       ack ALARM                acknowledge an alarm by its id, or `all`
       shelve ALARM [DURATION]  for an hour if not given; `0 s` brings it back
     """
-    wish = _wish(words or ["status"], by or _sender(username))
+    if str(station_file) in ("status", "events", *TARGETS) and not station_file.exists():
+        raise typer.BadParameter(f"the station file comes first: dutypoint ctl STATION {station_file}")
     station = load_station(station_file)
+    wish = _wish(join_name(words or ["status"], list(station.pumps)), by or _sender(username))
     if station.mqtt is None and broker is None:
         raise InputError(Mistake(str(station_file), None, "mqtt", "is missing; add it, or give --broker"))
     mqtt = _own_login(station.mqtt, broker, username, password_file, ca, certificate, key)
@@ -74,6 +82,14 @@ def ctl(
     if failure:
         print(printable(failure), file=sys.stderr)
         raise typer.Exit(1)
+
+
+def join_name(words: list[str], pumps: list[str]) -> list[str]:
+    """So that `mode Pump 1 off` needs no quotes."""
+    for end in range(len(words) - (words[0] == "mode"), 2, -1):
+        if words[0] in ("mode", "reset") and (name := " ".join(words[1:end])) in pumps:
+            return [words[0], name, *words[end:]]
+    return words
 
 
 def _wish(words: list[str], by: str) -> Command | str:
@@ -160,12 +176,12 @@ async def _converse(name: str, mqtt: Mqtt, wish: Command | str, patience: float,
     return None
 
 
-async def _command(console: Console, command: Command, patience: float, as_json: bool) -> str | None:
-    reply = await console.send(command, patience)
+async def _command(console: Console, wish: Command, patience: float, as_json: bool) -> str | None:
+    reply = await console.send(wish, patience)
     if as_json:
         print(json.dumps(reply))
     elif reply.get("ok"):
-        print(f"{command.target}: {amount(reply.get('value') or 'done')}")
+        print(f"{wish.target}: {amount(reply.get('value') or 'done')}")
     if "warning" in reply:
         print(f"warning: {printable(reply['warning'])}", file=sys.stderr)
     return None if reply.get("ok") else f"refused: {reply.get('error')}"

@@ -1,4 +1,4 @@
-"""dutypoint demo"""
+"""`dutypoint demo`"""
 
 import asyncio
 import logging
@@ -16,17 +16,16 @@ from controller.station.model import Station
 from dutypoint.demo.stage import set_stage
 from dutypoint.demo.watch import directions, watch
 from dutypoint.examples import DEFAULT, EXAMPLES, example
+from dutypoint.usage import command
 from simulator.scenario import Scenario, default_scenario, load_scenario
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None)
-
-_EXAMPLES = "\b\nExamples:\n" + "\n".join(f"  {it.name:<15} {it.about}" for it in EXAMPLES.values())
+_EXAMPLES = "Examples:\n" + "\n".join(f"  {it.name:<15} {it.about}" for it in EXAMPLES.values())
 
 
-@app.command(epilog=_EXAMPLES)
+@command(epilog=_EXAMPLES)
 def demo(
     name: Annotated[
-        str, typer.Argument(metavar="[EXAMPLE]", help="An example's name, or a station file of your own.")
+        str, typer.Argument(metavar="EXAMPLE", help="An example's name, or a station file of your own.")
     ] = DEFAULT,
     duration: Annotated[
         str | None, typer.Option(metavar="TIME", help="End after so many seconds, or such as '5 min'.")

@@ -16,8 +16,7 @@ from dutypoint.evaluation import study, tables
 from dutypoint.evaluation.measures import Terms
 from dutypoint.outputs import claim_output, write_output
 from dutypoint.terminal import Terminal
-
-app = typer.Typer(add_completion=False)
+from dutypoint.usage import command
 
 
 def _sensible(number: float | None) -> float | None:
@@ -26,33 +25,41 @@ def _sensible(number: float | None) -> float | None:
     return number
 
 
-def _amount(help: str, least: float = 0, most: float | None = None) -> object:
-    return typer.Option(help=help, min=least, max=most, callback=_sensible, rich_help_panel="Money")
+def _amount(help: str, metavar: str = "MONEY", least: float = 0, most: float | None = None) -> object:
+    return typer.Option(
+        metavar=metavar, help=help, min=least, max=most, callback=_sensible, rich_help_panel="Money"
+    )
 
 
-def _reading(help: str, *names: str) -> object:
-    return typer.Option(*names, help=help, rich_help_panel="Reading the profile")
+def _reading(metavar: str | None, help: str, *names: str) -> object:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Reading the profile")
 
 
-@app.command()
+@command()
 def evaluate(
     station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     profile: Annotated[
         Path, typer.Argument(metavar="PROFILE", help="Hours at each flow, or a time series: CSV or xlsx.")
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
-    column: Annotated[str | None, _reading("The flow's column.")] = None,
-    unit: Annotated[str | None, _reading("Its unit, if the heading has none.")] = None,
-    scale: Annotated[float, _reading("A factor on every flow.")] = 1.0,
-    sheet: Annotated[str | None, _reading("The workbook's sheet.")] = None,
-    time_column: Annotated[str | None, _reading("The time's column, in a series.")] = None,
-    time_unit: Annotated[str | None, _reading("Its unit, if it holds numbers.")] = None,
-    day_first: Annotated[bool | None, _reading("How to read 03/04.", "--day-first/--month-first")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report to this file.")
+    ] = None,
+    column: Annotated[str | None, _reading("NAME", "The flow's column.")] = None,
+    unit: Annotated[str | None, _reading("UNIT", "Its unit, if the heading has none.")] = None,
+    scale: Annotated[float, _reading("FACTOR", "A factor on every flow.")] = 1.0,
+    sheet: Annotated[str | None, _reading("NAME", "The workbook's sheet.")] = None,
+    time_column: Annotated[str | None, _reading("NAME", "The time's column, in a series.")] = None,
+    time_unit: Annotated[str | None, _reading("UNIT", "Its unit, if it holds numbers.")] = None,
+    day_first: Annotated[
+        bool | None, _reading(None, "How to read 03/04.", "--day-first/--month-first")
+    ] = None,
     price: Annotated[float | None, _amount("Of a kWh, in place of the station's tariff.")] = None,
     trim_cost: Annotated[float | None, _amount("To trim one impeller.")] = None,
     motor_cost: Annotated[float | None, _amount("To replace one motor.")] = None,
-    motor_efficiency: Annotated[float | None, _amount("The new motors', in per cent.", 50, 99.9)] = None,
+    motor_efficiency: Annotated[
+        float | None, _amount("The new motors', from 50 to 99.9.", "PERCENT", 50, 99.9)
+    ] = None,
     drive_cost: Annotated[float | None, _amount("To fit one drive.")] = None,
 ) -> None:
     """Compare yearly energy and cost by control method, and price a trim and better motors."""
@@ -68,14 +75,14 @@ def evaluate(
         raise InputError(Mistake(str(profile), None, column or "", "every flow is zero"))
     terms = Terms(price, trim_cost, motor_cost, drive_cost, motor_efficiency and motor_efficiency / 100)
     result = study.evaluate(loaded, replace(load, flows=[flow * scale for flow in load.flows]), terms)
-    if as_json:
-        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
-    else:
-        _print(result)
     if report:
         from dutypoint.reports.energy import energy_report
 
         write_output(report, energy_report(result))
+    if as_json:
+        print(json.dumps(result.as_json(), indent=2, allow_nan=False))
+    else:
+        _print(result)
 
 
 def _print(result: study.Evaluation) -> None:

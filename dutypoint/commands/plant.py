@@ -14,19 +14,18 @@ from controller.field.checks import load_wired_station
 from controller.station.errors import Fault, did_you_mean
 from controller.station.model import Station
 from controller.station.units import Dimension, show
+from dutypoint.usage import command
 from simulator.modbus.server import PlantServer, refusal
 from simulator.scenario import default_scenario, load_scenario
-
-app = typer.Typer(add_completion=False)
 
 _REPORT_EVERY = 10.0
 
 
-@app.command()
+@command()
 def plant(
     station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     scenario_file: Annotated[
-        Path | None, typer.Argument(metavar="[SCENARIO]", help="Load and faults; else a lively load.")
+        Path | None, typer.Argument(metavar="SCENARIO", help="Load and faults; else a lively load.")
     ] = None,
     serial: Annotated[
         list[str] | None,

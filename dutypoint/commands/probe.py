@@ -11,13 +11,12 @@ from controller.field.checks import load_wired_station
 from dutypoint.probe import report
 from dutypoint.probe.survey import Result, survey
 from dutypoint.terminal import Terminal
+from dutypoint.usage import command
 
-app = typer.Typer(add_completion=False)
 
-
-@app.command()
+@command()
 def probe(
-    station: Annotated[Path, typer.Argument(help="The station file.")],
+    station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Read every Modbus point once, and write nothing. Exits with 1 if a point gives no sound value."""

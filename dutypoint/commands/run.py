@@ -1,4 +1,4 @@
-"""dutypoint run"""
+"""`dutypoint run`"""
 
 import asyncio
 import logging
@@ -15,20 +15,20 @@ from controller.ports.store import StateInUseError, Store, default_directory
 from controller.service.logs import logging_to_stderr
 from controller.service.loop import Service
 from controller.station.model import Station
+from dutypoint.usage import command
 
-app = typer.Typer(add_completion=False)
 log = logging.getLogger(__name__)
 
 
-@app.command()
+@command()
 def run(
     station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     state_dir: Annotated[
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="Where settings, hours and the journal are kept.",
-            show_default="systemd's StateDirectory, or ~/.local/state/dutypoint/NAME",
+            help="Where settings, hours and the journal are kept. "
+            "Default: systemd's StateDirectory, or ~/.local/state/dutypoint/NAME.",
         ),
     ] = None,
     observe: Annotated[
@@ -37,9 +37,8 @@ def run(
 ) -> None:
     """Control a station, until SIGTERM or Ctrl-C."""
     station = load_wired_station(station_file)
-    sys.setswitchinterval(
-        0.001
-    )  # the longest that an import or the review, in a thread, can keep a scan waiting
+    # The longest that an import or the review, in a thread, can keep a scan waiting.
+    sys.setswitchinterval(0.001)
     try:
         with Store(state_dir or default_directory(station.name), observe) as store, logging_to_stderr():
             log.info("station %s, with its state in %s", station.name, store.path)

@@ -20,27 +20,32 @@ from controller.station.units import Dimension, parse
 from dutypoint import run_tables
 from dutypoint.outputs import claim_output, write_output
 from dutypoint.terminal import Terminal
+from dutypoint.usage import command
 from simulator import runner
 from simulator.plant import Plant
 from simulator.rivals import RIVALS, rivals_for
 from simulator.scenario import load_scenario
 from simulator.trace import trace_row
 
-app = typer.Typer(add_completion=False)
-
 _OWN = "dutypoint"
 _REPORT_ROWS = 10_000  # enough to draw, and the same memory however long the run
 
 
-@app.command()
+@command()
 def simulate(
     station_file: Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")],
     scenario_file: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    trace: Annotated[Path | None, typer.Option(help="Write the plant's true state to this CSV.")] = None,
-    trace_every: Annotated[str, typer.Option(help="Time between the trace's rows.")] = "10 s",
-    strategy: Annotated[str, typer.Option(help=f"Or a rival: {', '.join(RIVALS)}.")] = _OWN,
-    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    trace: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plant's true state to this CSV.")
+    ] = None,
+    trace_every: Annotated[str, typer.Option(metavar="TIME", help="Time between the trace's rows.")] = "10 s",
+    strategy: Annotated[
+        str, typer.Option(metavar="NAME", help=f"Who controls: {_OWN}, {', '.join(RIVALS)}.")
+    ] = _OWN,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report to this file.")
+    ] = None,
 ) -> None:
     """Run a station against a scenario in closed loop, as fast as it can."""
     station = load_station(station_file)

@@ -20,7 +20,7 @@ def energy_report(evaluation: Evaluation) -> str:
             [
                 ("Least energy a year", f"{rounded(best.energy_kwh)} kWh"),
                 ("Cost a year", tables.money(evaluation, best.energy_kwh * evaluation.price)),
-                (f"Saved over {baseline.id}", tables.money(evaluation, saved * evaluation.price)),
+                (f"Cost saved over {baseline.id}", tables.money(evaluation, saved * evaluation.price)),
                 ("Share saved", percent(saved / (baseline.energy_kwh or 1.0))),
             ]
         ),

@@ -1,13 +1,15 @@
 import json
+import re
 import subprocess
 import sys
 from html.parser import HTMLParser
 
 import pytest
 
-from dutypoint.cli import main
+from dutypoint.cli import COMMANDS, main
+from dutypoint.commands.ctl import join_name
 from tests.studies.stations import BOOSTER, MODEL, SOUND, changed, text
-from tests.support import shared
+from tests.support import ROOT, shared
 
 HOURS = "flow (L/s),hours\n35,5000\n50,3000\n80,760\n"
 AWKWARD = "<b>$x^$[/]"
@@ -73,8 +75,44 @@ def test_a_wiring_mistake_is_bad_input_with_its_line(dutypoint):
     wired = changed(BOOSTER, buses={"panel": {"tcp": "127.0.0.1:502"}}, pumps={"P1": drive})
     code, out, err = dutypoint("check", "station.yaml", "--json", station=wired)
     line = next(i for i, row in enumerate(text(wired).splitlines(), 1) if "acs850" in row)
-    assert (code, out) == (2, "")
+    (mistake,) = json.loads(out)["mistakes"]
+    assert (code, mistake["line"], mistake["key"]) == (2, line, "pumps.P1.drive.profile")
     assert f"station.yaml:{line}: " in err and "abb-acs580" in err
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_plain_help(dutypoint, name):
+    code, out, _ = dutypoint(name, "--help")
+    assert code == 0 and out.startswith(f"Usage: dutypoint {name} ") and "\nOptions:\n" in out
+    assert not re.search(r"[{<│]|\[\[|None", out)
+    assert dutypoint(name, "-h") == dutypoint("help", name) == (code, out, "")
+
+
+def test_ctl_takes_a_pump_s_name_of_two_words_and_wants_the_station_first(dutypoint):
+    pumps = ["Pump 1", "Pump 1 east"]
+    assert join_name(["mode", "Pump", "1", "80", "%"], pumps) == ["mode", "Pump 1", "80", "%"]
+    assert join_name(["reset", "Pump", "1", "east"], pumps) == ["reset", "Pump 1 east"]
+    code, _, err = dutypoint("ctl", "status")
+    assert code == 2 and "dutypoint ctl STATION status" in err
+
+
+def test_a_drive_profile_of_one_s_own_counts_as_an_input(dutypoint, tmp_path):
+    profile = (ROOT / "controller/field/profiles/abb-acs580.yaml").read_text()
+    (tmp_path / "mine.yaml").write_text(profile)
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "history.csv").write_text("")
+    drive = {"drive": {"bus": "panel", "unit": 1, "profile": "mine.yaml"}}
+    wired = changed(
+        BOOSTER,
+        buses={"panel": {"tcp": "127.0.0.1"}},
+        pumps={"P1": drive},
+        pump_models={"m": {"rated_frequency": "50 Hz"}},
+    )
+    code, _, err = dutypoint("check", "station.yaml", "--report", "mine.yaml", station=wired)
+    assert code == 2 and "one of this command's inputs" in err
+    assert (tmp_path / "mine.yaml").read_text() == profile
+    code, _, err = dutypoint("calibrate", "station.yaml", "history.csv", "--write", "elsewhere/copy.yaml")
+    assert code == 2 and "would not find the files" in err
 
 
 def test_the_review_loads_nothing_too_heavy_for_the_service():
@@ -123,7 +161,7 @@ def test_a_report_overwrites_no_input_and_is_refused_before_the_work(dutypoint, 
         f"{q},{h},{e}\n" for q, h, e in zip(curve["flow"], curve["head"], curve["efficiency"], strict=True)
     )
     (tmp_path / "curve.csv").write_text(f"flow (L/s),head (m),efficiency (%)\n{rows}")
-    filed = BOOSTER | {"pump_models": {"m": MODEL | {"curve": {"file": "curve.csv"}}}}
+    filed = BOOSTER | {"pump_models": {"m": MODEL | {"curve": "curve.csv"}}}
     code, out, err = dutypoint("evaluate", "station.yaml", "hours.csv", "--report", target, station=filed)
     assert (code, out) == (2, "")
     assert "cannot be written" in err
