@@ -93,7 +93,7 @@ def _missing(place: _Place, outer: _Place) -> Iterator[Fault]:
 
 def _unknown_key(name: str, outer: _Place) -> str:
     if name[:1].isdigit() and part(outer.given, name) is None:
-        return "unknown key; is there a comma inside the number before it? Use a decimal point"
+        return "unknown key; is there a comma inside the number before it? Write 2400 or 2.4, not 2,400"
     if re.search("[:=]", name):
         return "unknown key; a key needs a colon and a space after it"
     absent = [key for key in outer.shape.keys if part(outer.given, key) is None]
@@ -119,6 +119,8 @@ def _cause(error: ErrorDetails, place: _Place) -> str:
             "is empty" if least == 1 else f"needs at {'least' if least else 'most'} {least or most} {things}"
         )
     wanted = _WANTED.get("model" if place.shape.sections else kind.partition("_")[0])
+    if kind == "list_type" and isinstance(place.given, dict):
+        return "must be a list, even of one: put [ ] round it, or a dash before it"
     return f"must be {wanted}, not {given}" if wanted else error["msg"].replace("Input should", "must")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import pairwise
-from typing import ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -12,7 +12,7 @@ from controller.hydraulics.curve import PumpCurve
 from controller.hydraulics.storage import Storage
 from controller.station.curve_points import CheckedCurve, CurvePoints, Values, check_curve, head_unit
 from controller.station.errors import Fault, Faults, InputError
-from controller.station.fields import RelativePath, Section
+from controller.station.fields import RelativePath, Section, shorthand
 from controller.station.tables import curve_file
 from controller.station.tables.headings import Heading
 from controller.station.tables.table import Table, read_table
@@ -56,8 +56,15 @@ class Tabulated(Section):
     needs: ClassVar[list[tuple[str, ...]]]  # one of each
     example: ClassVar[str]
 
+    model_config = shorthand("string")
+
     file: RelativePath | None = Field(None, description="A CSV or xlsx file, in place of the lists.")
     sheet: str | None = Field(None, description="The workbook's sheet, if several hold tables.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) and given else given
 
     def _read(self, build: Build[Built], units: Section, columns: Section | None) -> Built:
         lists = {name: values for name in self.headings if (values := getattr(self, name))}

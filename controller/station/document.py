@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from controller.station.causes import explain
+from controller.station.causes import explain, meant_keys
 from controller.station.errors import Fault, InputError, KeyPath, Mistake, refusal
 from controller.station.salvage import attempt, salvage
 from controller.station.shapes import Shape, part
@@ -42,6 +42,7 @@ class Document:
         ends at the first faulty key that it reads; `attempt` keeps the parts of a long one apart.
         """
         self._refuse_newer_version(model)
+        self._refuse_another_kind(model)
         context = {"folder": self.path.parent}
         found: list[Fault | Mistake] = [*self._tree.repeats, *self._settle_blanks(model)]
         try:
@@ -54,7 +55,6 @@ class Document:
             found += attempt(check, section)
         if found:
             raise InputError(*self._in_order(found))
-        vars(section)["_document"] = self  # beside the fields, as a cached property is
         return section
 
     def _mark(self, key: KeyPath) -> tuple[int, int]:
@@ -66,6 +66,17 @@ class Document:
         if "version" in model.model_fields and given.isdecimal() and int(given[:9]) > VERSION:
             cause = f"this Dutypoint reads version {VERSION}, not {given[:9]}; install a newer one"
             raise InputError(self.mistake(("version",), cause))
+
+    def _refuse_another_kind(self, model: type[BaseModel]) -> None:
+        """Such as a scenario given as the station, whose every key would be a mistake."""
+        shape = Shape.of(model)
+        needed = [key for key, field in shape.keys.items() if field.is_required() and key != "version"]
+        unknown = [key for key in self.data if key not in shape.keys]
+        present = {*self.data, *meant_keys(self.data, shape)}
+        if needed and not present & set(needed) and len(unknown) > max(1, len(self.data) / 2):
+            cause = f"is another kind of file: it has {', '.join(key[:40] for key in unknown[:3])}"
+            cause += f" but no {', '.join(needed[:3])}; are the files in the right order?"
+            raise refusal(self.path, cause, self._mark((unknown[0],))[0])
 
     def _settle_blanks(self, model: type[BaseModel]) -> Iterator[Fault]:
         """An empty section is as good as none. An empty value may be a forgotten limit, so it is refused."""
@@ -98,9 +109,3 @@ class Document:
                 Mistake(file, None, "", f"has more than these {MAX_MISTAKES} mistakes")
             ]
         return mistakes
-
-
-def mistake_in(loaded: BaseModel, key: KeyPath, cause: str) -> Mistake:
-    """A later check's mistake, at its line in the file that a station or scenario was loaded from."""
-    document: Document | None = vars(loaded).get("_document")
-    return document.mistake(key, cause) if document else Mistake("", None, dotted(key), cause)

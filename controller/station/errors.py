@@ -1,8 +1,9 @@
 """Bad input, told so that it can be mended."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 KeyPath = tuple[str | int, ...]
@@ -54,8 +55,19 @@ def refusal(file: object, cause: str, line: int | None = None, key: str = "") ->
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name."""
     names = {name.lower(): name for name in known}
-    close = get_close_matches(word[:80].lower(), names, n=1)
-    if close:
-        return f"; did you mean {names[close[0]]!r}?"
+    close = _likeliest(word[:80].lower(), list(names))
+    if 0 < len(close) <= 4:
+        return f"; did you mean {' or '.join(repr(names[name]) for name in close)}?"
     more = ", ..." if len(names) > 30 else ""
     return f"; choose from {', '.join(list(names.values())[:30])}{more}" if names else ""
+
+
+def _likeliest(word: str, names: list[str]) -> list[str]:
+    """A near miss; else the names that hold the word; else the most alike. Equals are all given."""
+    likeness = {name: SequenceMatcher(None, name, word).ratio() for name in names}
+    best = max(likeness.values(), default=0.0)
+    holding = [name for name in names if word in re.split("[ _-]", name)]
+    if holding and best < 0.85:
+        return holding
+    alike = best == 1 or (best >= 0.6 and len(word) > 1)  # a pipe's `C` is no slip for `cv`
+    return [name for name in names if alike and likeness[name] == best]

@@ -199,4 +199,6 @@ def _pipe(run: PipeRun) -> Pipe:
 
 
 def _storage(basin: Basin) -> Storage:
-    return basin.volume.storage if basin.volume else Storage.prism(basin.area or 0.0)
+    if basin.volume:
+        return basin.volume.storage
+    return Storage.prism(basin.area or math.pi / 4 * (basin.diameter or 0.0) ** 2)

@@ -9,8 +9,8 @@ from controller.station.checks.control import control_faults
 from controller.station.checks.piping import piping_faults
 from controller.station.checks.pumps import pump_faults
 from controller.station.checks.sensors import sensor_faults
-from controller.station.document import Document, mistake_in
-from controller.station.errors import Fault, KeyPath, Mistake
+from controller.station.document import Document
+from controller.station.errors import Fault
 from controller.station.model import Station
 from controller.station.wiring import Drive, names_a_file
 
@@ -21,11 +21,6 @@ def load_station(
     """Raises InputError with every mistake. With `text`, `path` only names it and anchors its paths."""
     document = Document(Path(path), text)
     return document.validate(Station, pump_faults, piping_faults, sensor_faults, control_faults, *checks)
-
-
-def station_mistake(station: Station, key: KeyPath, cause: str) -> Mistake:
-    """A later check's mistake, at its line in the station's file."""
-    return mistake_in(station, key, cause)
 
 
 def named_files(section: object) -> Iterator[Path]:

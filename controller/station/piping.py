@@ -52,6 +52,7 @@ class PipeRun(Section):
 class Basin(Section):
     floor: Length = Field(description="The floor's height above the datum. Levels are depths above it.")
     area: Positive[Area] | None = Field(None, description="Plan area, if the walls are upright.")
+    diameter: Positive[Length] | None = Field(None, description="Of a round one, in place of `area`.")
     volume: VolumeTable | None = Field(None, description="Volume against level, in place of `area`.")
     overflow: Positive[Length] = Field(description="The level at which it spills.")
 

@@ -49,8 +49,8 @@ _FT, _GAL, _KWH = 0.3048, 3.785411784e-3, 3.6e6
 # Each key is a unit's name, then other spellings of it. Case, spaces, ², ³ and ° do not matter.
 _FACTORS: dict[Dimension, dict[str, float]] = {
     Dimension.LENGTH: {
-        "m metre metres meter meters": 1, "ft feet foot": _FT, "mm": 1e-3, "cm": 1e-2, "km": 1e3,
-        "in inch inches": 0.0254, "mi mile miles": 1609.344,
+        "m metre metres meter meters": 1, "ft feet foot '": _FT, "mm": 1e-3, "cm": 1e-2, "km": 1e3,
+        'in inch inches "': 0.0254, "mi mile miles": 1609.344,
     },
     Dimension.AREA: {"m2": 1, "ft2 sqft": _FT**2},
     Dimension.VOLUME: {
@@ -59,7 +59,7 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     },
     Dimension.FLOW: {
         "L/s lps l/sec": 1e-3, "gpm usgpm gal/min usgal/min": _GAL / 60,
-        "m3/h m3/hr m3/hour cmh": 1 / 3600, "m3/s": 1,
+        "m3/h m3/hr m3/hour cmh": 1 / 3600, "m3/s m3/sec": 1,
         "m3/min": 1 / 60, "m3/d m3/day": 1 / 86400, "L/min lpm": 1e-3 / 60, "L/h": 1e-3 / 3600,
         "MLD ML/d ML/day": 1e3 / 86400, "MGD": 1e6 * _GAL / 86400, "gph": _GAL / 3600, "gpd": _GAL / 86400,
         "cfs ft3/s": _FT**3, "igpm impgpm ukgpm": 4.54609e-3 / 60,
@@ -67,7 +67,7 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     Dimension.VELOCITY: {"m/s": 1, "ft/s fps": _FT},
     Dimension.PRESSURE: {
         "bar barg": 1e5, "psi psig": 6894.757293168, "kPa": 1e3, "Pa": 1, "MPa": 1e6, "mbar": 100,
-        "mH2O mwc": 9806.65, "ftH2O": 9806.65 * _FT,
+        "kg/cm2 kgf/cm2": 98066.5, "mH2O mwc": 9806.65, "ftH2O": 9806.65 * _FT,
     },
     Dimension.POWER: {
         "kW": 1e3, "hp bhp": 745.69987158, "W": 1, "MW": 1e6, "Btu/h": 0.29307107, "MBH": 293.07107,
@@ -75,10 +75,10 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     Dimension.ENERGY: {"kWh": _KWH, "MWh": 1e3 * _KWH, "J": 1},
     Dimension.SPECIFIC_ENERGY: {"kWh/m3": _KWH, "kWh/kgal": _KWH / (1e3 * _GAL)},
     Dimension.TIME: {
-        "s sec second seconds": 1, "min minute minutes": 60, "h hr hrs hour hours": 3600,
+        "s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600,
         "d day days": 86400, "ms": 1e-3,
     },
-    Dimension.ROTATION: {"rpm 1/min r/min": 1 / 60},
+    Dimension.ROTATION: {"rpm 1/min r/min rev/min min-1 U/min": 1 / 60},
     Dimension.FREQUENCY: {"Hz": 1},
     Dimension.CURRENT: {"A": 1},
     Dimension.FRACTION: {"% percent pct": 0.01},

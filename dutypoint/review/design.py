@@ -7,13 +7,14 @@ from controller.hydraulics.pump import Region
 from controller.station.layout import Layout
 from controller.station.model import Station
 from dutypoint.display import Display
-from dutypoint.review import buses, capacity, cycling, pipeline, pressures, pumps, regions, suction
+from dutypoint.review import buses, capacity, cycling, pipeline, pressures, pumps, regions, sensors, suction
 from dutypoint.review.band import Band
 from dutypoint.review.coverage import Range
 from dutypoint.review.findings import Figure, Finding, Notes, Severity
 
 _STATION_CHECKS = (
     capacity.check_lift,
+    suction.check_low_stop,
     capacity.check_firm_capacity,
     cycling.check_starts,
     pipeline.check_velocity,
@@ -22,6 +23,8 @@ _STATION_CHECKS = (
     pressures.check_shut_off,
     pressures.check_surge,
     pressures.check_precharge,
+    sensors.check_ranges,
+    sensors.check_steps,
     buses.check_buses,
 )
 _PUMP_CHECKS = (pumps.check_run_out, pumps.check_motor, pumps.check_droop, pumps.check_curve_data)

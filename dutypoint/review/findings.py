@@ -7,6 +7,7 @@ from dutypoint.display import Display
 
 TITLES = {
     "no-flow": "A pump cannot make the lift",
+    "low-source": "The source is at its low stop",
     "firm-capacity": "Firm capacity",
     "aor-gap": "Flows outside the allowable region",
     "por-gap": "Flows outside the preferred region",
@@ -24,6 +25,7 @@ TITLES = {
     "vessel-precharge": "Vessel precharge",
     "siphon-limit": "Pressure at the high point",
     "priming-head": "Priming head",
+    "sensor-range": "Range of a transmitter",
     "bus-budget": "A serial bus cannot keep up",
 }
 

@@ -121,3 +121,17 @@ def _safe_flow(pump: Pump, lift: float, suction_head: float) -> float:
         if speed > pump.min_speed - 0.001 and _spare(pump, Point(flow, speed), suction_head) >= 0:
             return flow
     return 0.0
+
+
+def check_low_stop(band: Band, notes: Notes) -> None:
+    source, stop, show = band.station.source, band.station.protection.low_level, notes.show
+    if source.kind == "reservoir" and stop is not None and source.level <= stop:
+        notes.find(
+            "low-source",
+            Severity.ERROR,
+            f"The reservoir's usual level is {show.head(source.level)}, and all pumps stop at "
+            f"{show.head(stop)}.",
+            "Give source.level and protection.low_level as depths above the floor, the stop the lower.",
+            level_m=source.level,
+            low_level_m=stop,
+        )

@@ -7,6 +7,7 @@ import pytest
 
 from controller.core.scan import Controller
 from controller.station.errors import InputError
+from controller.station.layout import Layout
 from controller.station.load import load_station
 from simulator.plant import Plant
 from simulator.scenario import default_scenario
@@ -46,7 +47,15 @@ OF_A_BOOSTER = [
     ("40 hp", "40 W", "pump_models.duty.motor.power", "check the units of both"),
     ("rated_frequency: 60 Hz", "aor: [20 %, 80 %]", "pump_models.duty.aor", "must span 100 %"),
     ("elevation: 20 ft", BRANCHES, "delivery.branches", "add up to 50 %"),
-    ("max_pressure: 100 psi", "low_level: 9 ft", "protection.low_level", "below source.level (8 ft)"),
+    ("header_pressure", "level", "sensors.gauge.measures", "'source_level' or 'tank_level'"),
+    ("header_pressure", "flow", "sensors.gauge.measures", "did you mean 'station_flow'?"),
+    ("williams: 120", "williams: 120, C: 120", "main[0].C", "choose from length, diameter, hazen_williams"),
+    (
+        "[{length: 3000 ft, diameter: 10 in, hazen_williams: 120}]",
+        "{length: 3000 ft}",
+        "main",
+        "put [ ] round it",
+    ),
     ("header_pressure", "main_pressure", "sensors.gauge", "needs its `distance`"),
     ("units: us", "fluid: {temperature: -5 degC}", "fluid.temperature", "frozen"),
     ("200, 400, 600", "200, 40, 600", "pump_models.duty.curve.flow[2]", "must rise, but 40 follows 200"),
@@ -59,7 +68,8 @@ OF_A_WELL = [
     ("stop_level: 3 ft", "stop_level: 8 ft", "control.stop_level", "below control.level (7 ft), not 8 ft"),
     ("high_level: 10 ft", "high_level: 4 m", "protection.high_level", "below source.overflow (12 ft)"),
     ("level: 7 ft", "level: 7 ft, limits: {level: [5 ft, 13 ft]}", "control.limits.level", "overflow"),
-    ("area: 100 ft2, ", "", "source", "needs an `area` or a `volume`"),
+    ("area: 100 ft2, ", "", "source", "needs an `area`, a `diameter` or a `volume`"),
+    ("area: 100 ft2", "area: 100 ft2, diameter: 8 ft", "source.diameter", "not both"),
     ("area:", "aera:", "source.aera", "did you mean 'area'?"),
 ]
 
@@ -107,6 +117,18 @@ def test_cross_checks_are_made_beside_other_mistakes_in_the_same_sections():
         "control.sensor",
         "protection.high_level",
     ]
+
+
+def test_a_scenario_given_as_the_station_is_one_mistake():
+    [mistake] = mistakes(None, CONFIG / "booster-scenario.yaml")
+    assert "another kind of file" in mistake.cause and "right order" in mistake.cause
+
+
+def test_a_round_well_and_foot_and_inch_marks_are_read():
+    text = changed(WELL, ("area: 100 ft2", "diameter: 8'"), ("diameter: 8 in", 'diameter: 8"'))
+    layout = Layout(load_station("station.yaml", text))
+    assert layout.well.volume(1.0) == pytest.approx(4.670, abs=1e-3)
+    assert layout.station.main[0].diameter == pytest.approx(0.2032)
 
 
 def spoiled(text, dice):

@@ -5,7 +5,7 @@ import unicodedata
 import pytest
 
 from controller.station.errors import InputError
-from controller.station.load import load_station, station_mistake
+from controller.station.load import load_station
 from tests.station.files import BOOSTER, changed, line_of, mistakes
 
 ACCENTED = changed(BOOSTER, ("name: test", "name: Mäntylä\nfluid: {temperature: 12 °C}"))
@@ -115,9 +115,3 @@ def test_a_file_that_is_no_station_says_what_it_is(tmp_path, content, cause):
         path.write_bytes(content)
     [mistake] = mistakes(None, path)
     assert (mistake.file, cause in mistake.cause) == (str(path), True)
-
-
-def test_a_later_check_can_name_a_keys_line():
-    station = load_station("hill.yaml", BOOSTER).model_copy(update={"name": "copy"})
-    mistake = station_mistake(station, ("control", "design_flow"), "too much")
-    assert str(mistake) == f"hill.yaml:{line_of(BOOSTER, 'design_flow')}: control.design_flow: too much"

@@ -48,6 +48,12 @@ def serial_line(baud):
     }
 
 
+def ranged(sensor, top, raw=(4000, 20000)):
+    read = {"bus": "panel", "unit": 1, "table": "input", "address": 0}
+    scale = {"raw": list(raw), "value": [f"0 {top.split()[1]}", top]}
+    return {"buses": {"panel": {"tcp": "127.0.0.1"}}, "sensors": {sensor: {"read": read, "scale": scale}}}
+
+
 def case(name, expected, base, **changes):
     return pytest.param(changed(base, **changes), *expected.split(), id=name)
 
@@ -152,6 +158,17 @@ FAULTS = [
         BOOSTER,
         **with_power([9, 12, 14, 15, 16, 17, 18, 19]),
     ),
+    case("reservoir under its stop", "error low-source", BOOSTER, protection={"low_level": "3.5 m"}),
+    case("level above the transmitter", "error sensor-range", WELL, **ranged("well", "2 m")),
+    case("setpoint above the gauge", "error sensor-range", BOOSTER, **ranged("gauge", "3 bar")),
+    case(
+        "stop above the gauge",
+        "warning sensor-range",
+        BOOSTER,
+        protection={"max_pressure": "7 bar"},
+        **ranged("gauge", "6 bar"),
+    ),
+    case("scaled in mA", "warning sensor-range", WELL, **ranged("well", "4 m", (4, 20))),
     case("slow serial line", "warning bus-budget", BOOSTER, **serial_line(1200)),
 ]
 
@@ -165,6 +182,7 @@ NEAR_MISSES = {
     "a later stage is fed": changed(SERIES, pumps={"P3": {"elevation": "10 m"}}),
     "power that agrees": changed(BOOSTER, **with_power([15, 16.8, 18.6, 20.4, 22.2, 24.5, 27.2, 31.1])),
     "a fast serial line": changed(BOOSTER, **serial_line(19200)),
+    "a transmitter that reaches": changed(WELL, **ranged("well", "4 m")),
     "no peak is given": changed(WELL, control={"design_flow": None}, pumps=ALONE),
 }
 

@@ -44,6 +44,14 @@ def test_a_curve_file_gives_the_pump(save, text, more):
     assert_is_the_pump(read(save(text), more))
 
 
+@pytest.mark.parametrize("npshr", ["NPSHre", "NPSH3", "NPSH erf", "NPSHrequired"])
+def test_makers_headings_are_known(save, npshr):
+    rows = "158.5,29,50,2\n317,25,70,3\n475.5,18,64,5\n"
+    curve = read(save(f"GPM,H [m],Eta [%],{npshr} [m]\n{rows}"))
+    assert_is_the_pump(curve)
+    assert curve.pump_curve.npshr(0.02) == pytest.approx(3, abs=0.01)
+
+
 def test_power_may_stand_for_efficiency_in_the_station_file(tmp_path):
     text = """
     units: {flow: L/s, head: m, power: kW}

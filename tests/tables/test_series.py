@@ -68,7 +68,7 @@ def test_a_clock_change_adds_and_takes_no_time(save, day, clocks, step):
 
 def test_an_hour_missing_on_another_night_is_a_gap(save):
     series = flows(save(record(f"2024-03-30 {hour:02}:00" for hour in (0, 1, 3, 4))))
-    assert series.longest_gap(series.duration) == 2 * HOUR
+    assert series.times == [0, HOUR, 3 * HOUR, 4 * HOUR]
 
 
 def test_blanks_are_bridged_and_listed(save):

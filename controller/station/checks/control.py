@@ -9,7 +9,7 @@ from controller.station.checks.ranges import ascending, refers, show, within
 from controller.station.checks.sensors import branch_names
 from controller.station.errors import Fault, KeyPath, did_you_mean
 from controller.station.model import Station
-from controller.station.piping import Basin, Loop, PressurisedMain, Reservoir
+from controller.station.piping import Basin, Loop, PressurisedMain
 from controller.station.salvage import Unreadable, attempt
 from controller.station.settings import Setting, tunable_settings
 from controller.station.units import Dimension
@@ -119,12 +119,10 @@ def _pump_down(station: Station) -> Iterator[Fault]:
 
 
 def _source_stops(station: Station) -> Iterator[Fault]:
-    """A stop that the usual state of the source trips would never let a pump start."""
+    """A stop that would never let a pump start. A reservoir may be low for now: the review reports that."""
     source, protection = station.source, station.protection
     low: dict[KeyPath, float | None] = {("protection", "low_level"): protection.low_level}
-    if isinstance(source, Reservoir):
-        yield from ascending(station, low | {("source", "level"): source.level})
-    elif isinstance(source, Basin) and station.control.mode != "level":
+    if isinstance(source, Basin) and station.control.mode != "level":
         yield from ascending(station, low | {("source", "overflow"): source.overflow})
     elif isinstance(source, PressurisedMain):
         if protection.low_level is not None:

@@ -117,11 +117,12 @@ def _basin(station: Station, name: str) -> Iterator[Fault]:
     if not isinstance(basin, Basin):
         return
     ranges = {"floor": ("-5 km", "7 km"), "area": ("0.01 m2", "10000000 m2"), "overflow": ("0.1 m", "500 m")}
-    yield from _ranges(basin, (name,), ranges)
-    if basin.area is None and basin.volume is None:
-        yield Fault((name,), "needs an `area` or a `volume` table")
-    elif basin.area and basin.volume:
-        yield Fault((name, "volume"), "give an `area` or a `volume` table, not both")
+    yield from _ranges(basin, (name,), ranges | {"diameter": ("0.2 m", "500 m")})
+    sizes = [key for key in ("area", "diameter", "volume") if getattr(basin, key)]
+    if not sizes:
+        yield Fault((name,), "needs an `area`, a `diameter` or a `volume` table")
+    elif len(sizes) > 1:
+        yield Fault((name, sizes[1]), f"give `{sizes[0]}` or `{sizes[1]}`, not both")
     elif basin.volume and basin.volume.storage.volume(basin.overflow) <= basin.volume.storage.volume(0.0):
         yield Fault(
             (name, "volume"), "holds nothing below the overflow; its levels are depths above the floor"

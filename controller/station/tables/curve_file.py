@@ -12,16 +12,17 @@ MAX_BYTES = 2**21  # the service reads these files, on a small gateway
 
 
 _ELECTRICAL = "input p1 motor electrical electric overall wire total hydraulic water"
+_NPSHR = "npshr npsh npshre npshreq npshrequired npshe npsherf"
 CURVE_HEADINGS = {
     "flow": Heading("flow flowrate q capacity discharge", (Dimension.FLOW,), "head pressure"),
     "head": Heading(
-        "head h tdh pressure", (Dimension.LENGTH, Dimension.PRESSURE), "npsh npshr system static loss"
+        "head h tdh pressure", (Dimension.LENGTH, Dimension.PRESSURE), f"{_NPSHR} system static loss"
     ),
     "efficiency": Heading(
         "efficiency eff effy eta η", (Dimension.FRACTION,), "motor overall wire total drive", "pump"
     ),
     "power": Heading("power p pp bhp shaft brake", (Dimension.POWER,), _ELECTRICAL, "shaft p2 brake bhp"),
-    "npshr": Heading("npshr npsh npshreq", (Dimension.LENGTH,), "npsha available a"),
+    "npshr": Heading(_NPSHR, (Dimension.LENGTH,), "npsha available a"),
 }
 VOLUME_HEADINGS = {
     "level": Heading("level depth height stage h", (Dimension.LENGTH,)),

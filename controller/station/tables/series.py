@@ -1,9 +1,8 @@
 """One quantity against time."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
 from pathlib import Path
 
 from controller.station.tables.cells import is_value
@@ -30,11 +29,6 @@ class Series:
             return self.values[-1 if after else 0]
         share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
         return self.values[after - 1] + share * (self.values[after] - self.values[after - 1])
-
-    def longest_gap(self, until: float) -> float:
-        """The longest time between two readings, from the start up to `until`."""
-        times = self.times[: bisect_left(self.times, until) + 1]
-        return max((later - earlier for earlier, later in pairwise(times)), default=0.0)
 
 
 def read_series(

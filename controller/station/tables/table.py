@@ -26,6 +26,8 @@ _HEADING_ROWS = 100  # searched for the headings
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")  # nearly every cell of a long record
 _SLASHLESS = {"m3s": "m3/s", "m3h": "m3/h", "m3d": "m3/d", "ls": "L/s"}
+# A heading may be such a unit alone, like GPM or kW. Others are words too: `meter`, `hours`, `in`.
+_TELLING = (Dimension.FLOW, Dimension.PRESSURE, Dimension.POWER)
 _OF_A_DAY = re.compile(r"(?i)(\b|_)(hours?|hrs|h|time)([ _](per|of|a)[ _]|/)day$")  # no count of days
 _SUMMARY = re.compile(r"(total|sum|average|avg|mean|min|max|count|note|source|end|export)", re.IGNORECASE)
 
@@ -241,6 +243,8 @@ def _split_title(title: str) -> tuple[str, str]:
         return (title[: match.start()] + title[match.end() :]).strip(" _,"), match[1].strip()
     if _OF_A_DAY.search(title):
         return title, ""
+    if len(title) > 1 and units.dimension_of(title) in _TELLING:
+        return title, title
     for cut in re.finditer(r"[ _,/]+|(?=%)", title):
         rest = title[cut.end() :].lower()
         unit = _SLASHLESS.get(rest) or re.sub("_per_| per |_", "/", title[cut.end() :])
