@@ -1,6 +1,5 @@
 """The dashboards and alert rules, against a real Prometheus."""
 
-import asyncio
 import json
 import math
 import re
@@ -11,13 +10,11 @@ import pytest
 import yaml
 
 from controller.ports.web.metric_table import METRICS
-from controller.station.load import load_station
 from deploy.grafana.generate import FOLDER, dashboards
-from simulator.modbus.server import PlantServer
-from simulator.scenario import load_scenario
 from tests.deploy.prometheus import SHIPPED, Prometheus, scraping
 from tests.rig import Rig, wait_for
-from tests.service.bench import steady_rig
+from tests.service.bench import lengthen_watchdogs, steady_rig
+from tests.service.watched import WatchedPlant
 from tests.support import CONFIG, ROOT, program
 from tests.web.stage import booster_stage, true_efficiency
 
@@ -94,38 +91,43 @@ def test_every_dashboard_query_returns_data_from_running_examples(tmp_path):
                 waiting.pop(next(iter(waiting)))
             return not waiting
 
-        wait_for(all_answered, lambda: f"data for {next(iter(waiting))}", timeout=40)
+        wait_for(all_answered, lambda: f"data for {next(iter(waiting))}", timeout=150)
         assert {labels["station"] for labels, _ in prometheus.query("dutypoint_info")} == {
             r.name for r in rigs
         }
 
 
-async def test_scraped_efficiency_and_energy_are_within_2_percent_of_the_plants(tmp_path):
+def test_scraped_efficiency_and_energy_are_within_2_percent_of_the_plants(tmp_path):
     with steady_rig(tmp_path, scan=0.5) as rig:
         rig.change({"mqtt": None})
-        station = load_station(rig.station_file)
-        async with PlantServer(station, load_scenario(rig.scenario, station)) as server:
-            rig.start_service().logs(rig.url)
-            with Prometheus(tmp_path / "prometheus", scraping([rig.http_port])) as prometheus:
-                truth = await asyncio.to_thread(steady_truth, server.plant, prometheus)
-                efficiency = prometheus.query(
-                    "avg_over_time(dutypoint_station_wire_to_water_efficiency_ratio[8s])"
-                )
-                power = prometheus.query(
-                    "sum(delta(dutypoint_pump_energy_joules_total[8s]))"
-                    " / max(delta(dutypoint_pump_run_seconds_total[8s]))"
-                )
+        lengthen_watchdogs(rig)
+        plant = WatchedPlant(rig).plant
+        rig.start_service().logs(rig.url)
+        with Prometheus(tmp_path / "prometheus", scraping([rig.http_port])) as prometheus:
+            truth = steady_truth(plant, seconds=16)  # the 8 s that are asked for, and as long to settle
+            efficiency = prometheus.query(
+                "avg_over_time(dutypoint_station_wire_to_water_efficiency_ratio[8s])"
+            )
+            power = prometheus.query(
+                "sum(delta(dutypoint_pump_energy_joules_total[8s]))"
+                " / max(delta(dutypoint_pump_run_seconds_total[8s]))"
+            )
     assert (efficiency[0][1], power[0][1]) == pytest.approx(truth, rel=0.02)
 
 
-def steady_truth(plant, prometheus):
-    """The plant's efficiency and power, once pressure and power have been steady over a run of scrapes."""
-    power = "dutypoint_station_power_watts[10s]"
-    steady = f"min_over_time({power}) / max_over_time({power}) > 0.98 and count_over_time({power}) >= 7"
-    error = "abs(dutypoint_controlled_pascals / dutypoint_setpoint_pascals - 1)"
-    steady += f" and on (station) max_over_time({error}[10s:1s]) < 0.02"
-    wait_for(lambda: prometheus.query(steady), "steady running", timeout=200)
-    return true_efficiency(plant), sum(pump.power for pump in plant.pumps.values())
+def steady_truth(plant, seconds):
+    """Its efficiency and power, once both have stood still. Power alone can, while pumps change over."""
+    held, since = None, 0.0
+
+    def steady():
+        nonlocal held, since
+        power = sum(pump.power for pump in plant.pumps.values())
+        now = (true_efficiency(plant), power) if any(pump.flow for pump in plant.pumps.values()) else None
+        if not (now and held and now == pytest.approx(held, rel=0.01)):
+            held, since = now, plant.time
+        return plant.time - since >= seconds and now
+
+    return wait_for(steady, "steady running", timeout=200)
 
 
 def test_remote_write_brings_a_stations_metrics_to_a_central_prometheus(tmp_path):

@@ -30,7 +30,8 @@ def steady_rig(folder, station=BOOSTER, scan=0.2, share=0.4, **options):
     return Rig(folder, station, scenario, {"control": {"scan": f"{scan} s"}}, **options)
 
 
-def lengthen_watchdogs(rig, seconds):
+def lengthen_watchdogs(rig, seconds=30):
+    """A loaded machine may stall for longer than a drive's usual watchdog. The benchmarks keep that."""
     for pump in rig.document["pumps"].values():
         drive = pump["drive"]
         rig.change({"buses": {drive["bus"]: {"devices": {drive["unit"]: {"watchdog": f"{seconds} s"}}}}})

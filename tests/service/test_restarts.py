@@ -12,7 +12,6 @@ from tests.service.bench import (
     SETTING,
     alarms,
     journal,
-    lengthen_watchdogs,
     running,
     scans,
     setting,
@@ -79,8 +78,6 @@ def test_settings_modes_and_totals_outlive_a_kill_and_no_old_command_runs_again(
 
 
 def test_running_pumps_are_adopted_without_a_stop_or_a_bump(rig):
-    # A loaded machine may restart slower than a drive's usual watchdog; benchmarks.kills keeps that.
-    lengthen_watchdogs(rig, 30)
     rig.start_broker()
     plant, client = WatchedPlant(rig), rig.connect()
     rig.start_service()

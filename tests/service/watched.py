@@ -17,7 +17,7 @@ class WatchedPlant:
     def __init__(self, rig):
         station = load_station(rig.station_file)
         self._server = PlantServer(station, load_scenario(rig.scenario, station))
-        self.drives, self.stops = self._server.drives, 0
+        self.plant, self.drives, self.stops = self._server.plant, self._server.drives, 0
         self._serving, self._done = threading.Event(), threading.Event()
         thread = threading.Thread(target=lambda: asyncio.run(self._serve()), daemon=True)
         thread.start()
