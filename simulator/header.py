@@ -14,6 +14,8 @@ from controller.station.layout import Layout
 from simulator.delivery import Delivery
 
 _LONGEST_STEP = 50.0  # of head, for Newton's method
+_MOST_ROUNDS, _MOST_STEPS = 40, 80  # of linearising the feeds; of finding the head in each round
+_PLAIN_TRIES = 8  # of either, before it is damped or falls back on halving
 
 
 class Feed(ABC):
@@ -60,9 +62,9 @@ class Header:
     def step(self, dt: float, suction_head: float) -> float:
         """Returns the flow into the main."""
         feeds = self._open_feeds(self.head < suction_head)
-        for attempt in range(40):
+        for attempt in range(_MOST_ROUNDS):
             for feed in feeds:
-                feed.linearise(dt, 1.0 if attempt < 8 else attempt / 4)
+                feed.linearise(dt, 1.0 if attempt < _PLAIN_TRIES else attempt / 4)
             main_flow = self._balance(dt, feeds, suction_head)
             lift, settled = self.head - suction_head, True
             for feed in feeds:
@@ -73,7 +75,7 @@ class Header:
                     settled = False
                 feed.trial = flow
             # The main's momentum, or a suction above the header, draws liquid through idle pumps too.
-            if lift < 0 and attempt < 20 and len(more := self._open_feeds(True)) > len(feeds):
+            if lift < 0 and attempt < _MOST_ROUNDS / 2 and len(more := self._open_feeds(True)) > len(feeds):
                 feeds = more
             elif settled:
                 break
@@ -95,7 +97,7 @@ class Header:
         """Newton's method on the head, inside a bracket. Returns the flow into the main."""
         head, low, high = self.head, -math.inf, math.inf
         tolerance = 1e-5 * self._tolerance
-        for attempt in range(80):
+        for attempt in range(_MOST_STEPS):
             lift, pumped = head - suction_head, 0.0
             main_flow, give = self._delivery.flow_at(head)
             for feed in feeds:
@@ -119,7 +121,7 @@ class Header:
                 low, head = head, head + (step if step < _LONGEST_STEP else _LONGEST_STEP)
             else:
                 high, head = head, head + (step if step > -_LONGEST_STEP else -_LONGEST_STEP)
-            if (attempt > 8 or not low < head < high) and high - low < math.inf:
+            if (attempt > _PLAIN_TRIES or not low < head < high) and high - low < math.inf:
                 head = (low + high) / 2
         return main_flow
 

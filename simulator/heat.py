@@ -16,7 +16,7 @@ class LoopHeat:
         self.supply_temperature = loop.supply_temperature or layout.station.fluid.temperature
         self._sign = -1.0 if loop.service == "heating" else 1.0
         self._capacity = layout.fluid.density * layout.fluid.heat_capacity
-        self._volume = loop.volume or max(layout.main.volume, 10 * loop.flow)
+        self._volume = loop.volume or max(layout.main.volume, 10 * loop.flow)  # ten seconds of flow
         self.difference = _USUAL_DIFFERENCE
         if isinstance(control, modes.TemperatureControl):
             self.difference = abs(control.temperature - self.supply_temperature)

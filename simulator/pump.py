@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from controller.hydraulics.fluid import GRAVITY
 from controller.hydraulics.pchip import linear
+from controller.hydraulics.pipes import LOSS_EXPONENT
 from controller.hydraulics.pump import Pump
 from controller.hydraulics.suction import submergence
 from controller.station.pumps import InstalledPump
@@ -16,8 +17,11 @@ _CAVITATION_ONSET = 1.1  # of NPSHr, where by definition 3 % of the head is gone
 _STARVED = 0.85  # NPSHa over NPSHr under the `cavitation` fault
 _BARE_INTAKE = 0.15  # the depth that an intake of unknown size needs
 _AIR_DEPTHS, _AIR_HEADS = (0.1, 0.5, 1.0), (0.0, 0.9, 1.0)  # share of the submergence; share of the head
-_PRIMING_TIME = 2.0
-_DRY_POWER = 0.2
+_PRIMING_TIME = 2.0  # seconds
+_DRY, _AIR_LOCKED, _PRIMED = 0.5, 0.05, 0.9999  # shares of its head that air leaves a pump
+_DRY_POWER = 0.2  # of the power in liquid
+_NEAR_CAVITATION = 1.3  # of NPSHr: near enough that the next step may pass the onset
+_VALVE_LOSS = 0.02  # of BEP head at BEP flow; it grows as the inverse square of the opening
 _CLOG, _LEAK = 0.3, 0.15  # of BEP head, and of BEP flow
 
 
@@ -51,7 +55,7 @@ class PlantPump(Feed):
 
     @property
     def dry(self) -> bool:
-        return self.prime < 0.5
+        return self.prime < _DRY
 
     @property
     def leak(self) -> float:
@@ -77,7 +81,7 @@ class PlantPump(Feed):
         if self._travel or self._faults or self.prime < 1 or suction_head - self._intake < self._drowned:
             self._move_valve(dt)
             self._draw_air(dt)
-            self.shut = self.valve <= 0 or self.prime < 0.05 or "closed_valve" in self._faults
+            self.shut = self.valve <= 0 or self.prime < _AIR_LOCKED or "closed_valve" in self._faults
 
     def lift_and_slope(self, flow: float) -> tuple[float, float]:
         model, speed = self.model, self.speed
@@ -96,7 +100,7 @@ class PlantPump(Feed):
         if flow <= 0:
             return head, slope
         loss = model.branch.loss(flow) + self._throttle * flow * flow
-        return head - loss, slope - 1.9 * loss / flow
+        return head - loss, slope - LOSS_EXPONENT * loss / flow
 
     def settle(self) -> None:
         """Power and NPSH, once the flow is known."""
@@ -106,7 +110,7 @@ class PlantPump(Feed):
         model, flow = self.model, self.flow
         shaft_power = model.shaft_power(flow, self.speed)
         available, required = self.npsh_available, self.npsh_required = self._npsh(flow)
-        self._cavitating = available < 1.3 * required or "cavitation" in self._faults
+        self._cavitating = available < _NEAR_CAVITATION * required or "cavitation" in self._faults
         if self._cavitating or self._clog or self.prime < 1:
             liquid = self.prime * (1 + self._head_kept(flow)) / 2
             shaft_power *= max(liquid, _DRY_POWER) * (1 + self._clog / 3)
@@ -131,7 +135,7 @@ class PlantPump(Feed):
         if "power_cut" not in self._faults:
             change = dt / self._travel if self.drive.command.valve_open else -dt / self._travel
             self.valve = min(max(self.valve + change, 0.0), 1.0)
-        seat = 0.02 * (1 / max(self.valve, 1e-3) ** 2 - 1)
+        seat = _VALVE_LOSS * (1 / max(self.valve, 1e-3) ** 2 - 1)
         self._throttle = (self._clog + seat) * self._bep_resistance
 
     def _draw_air(self, dt: float) -> None:
@@ -140,7 +144,7 @@ class PlantPump(Feed):
         depth = 0.0 if "dry_run" in self._faults else self._suction_head - self._intake
         target = linear(depth / needed, _AIR_DEPTHS, _AIR_HEADS)
         self.prime += (target - self.prime) * dt / (dt + _PRIMING_TIME)
-        if self.prime > 0.9999:
+        if self.prime > _PRIMED:
             self.prime = 1.0
 
 
@@ -154,7 +158,7 @@ class Chain(Feed):
 
     def prepare(self) -> None:
         self.speed = max(pump.speed for pump in self._pumps)
-        self.shut = self._pumps[0].prime < 0.05 and all(pump.shut for pump in self._pumps)
+        self.shut = self._pumps[0].prime < _AIR_LOCKED and all(pump.shut for pump in self._pumps)
 
     def lift_and_slope(self, flow: float) -> tuple[float, float]:
         stages = [pump.lift_and_slope(flow) for pump in self._pumps if pump.speed and not pump.shut]

@@ -8,7 +8,10 @@ from controller.hydraulics.pchip import Pchip, linear
 from controller.hydraulics.roots import root
 
 _RAYS = 512
-_HIGH_SPECIFIC_SPEED = 4500
+_HIGH_SPECIFIC_SPEED = 4500  # above it the POR is narrower
+_SHUTOFF_POWER = (0.4, 1.5)  # bounds, as shares of the first known power
+_LEAST_CORRECTED = 0.3  # of efficiency, and of speed
+_GPM_PER_M3S, _FOOT = 15850.3, 0.3048
 
 
 class PumpCurve:
@@ -41,7 +44,8 @@ class PumpCurve:
         self._first_known, self._last_known = known[0][0], known[-1][0]
         (q0, p0), (q1, p1) = ((q, GRAVITY * q * self._head(q) / e) for q, e in known[:2])
         self._first_power = p0
-        self._shutoff_power = min(max(p0 - q0 * (p1 - p0) / (q1 - q0), 0.4 * p0), 1.5 * p0)
+        least, most = (share * p0 for share in _SHUTOFF_POWER)
+        self._shutoff_power = min(max(p0 - q0 * (p1 - p0) / (q1 - q0), least), most)
 
         required = [(q, n) for q, n in zip(flow, npshr, strict=False) if n]
         self.has_npshr = bool(required)
@@ -87,9 +91,11 @@ class PumpCurve:
             efficiency = self._efficiency(q)
             power = GRAVITY * q * self._head(q) / efficiency
         # Sarbu and Borza's correction turns negative near shut-off and standstill, so it is held there.
-        if efficiency < 0.3:
-            efficiency = 0.3
-        slowed = 1 - (1 - efficiency) * math.pow(speed if speed > 0.3 else 0.3, -0.1)
+        if efficiency < _LEAST_CORRECTED:
+            efficiency = _LEAST_CORRECTED
+        slowed = 1 - (1 - efficiency) * math.pow(
+            speed if speed > _LEAST_CORRECTED else _LEAST_CORRECTED, -0.1
+        )
         return power * speed * speed * speed * efficiency / slowed
 
     def efficiency(self, flow: float, speed: float = 1.0) -> float:
@@ -103,7 +109,8 @@ class PumpCurve:
 
     def specific_speed(self, rated_speed: float) -> float:
         """In rpm·gpm^0.5/ft^0.75, from revolutions a second."""
-        return 60 * rated_speed * math.sqrt(self.bep_flow * 15850.3) / math.pow(self.bep_head / 0.3048, 0.75)
+        gpm, feet = self.bep_flow * _GPM_PER_M3S, self.bep_head / _FOOT
+        return 60 * rated_speed * math.sqrt(gpm) / math.pow(feet, 0.75)
 
     def preferred_region(self, rated_speed: float) -> tuple[float, float]:
         return (0.8 if self.specific_speed(rated_speed) > _HIGH_SPECIFIC_SPEED else 0.7), 1.2

@@ -34,7 +34,7 @@ class Fluid:
 
 
 def water(temperature: float = 288.15) -> Fluid:
-    """Liquid water at a temperature in kelvin, from 0 to 150 °C."""
+    """Liquid water at a temperature in kelvin, from 0 to 150 °C. The numbers are empirical fits."""
     t = temperature - FREEZING
     density = 1000 * (1 - (t + 288.9414) * (t - 3.9863) ** 2 / (508929.2 * (t + 68.12963)))
     dynamic_viscosity = 2.414e-5 * 10 ** (247.8 / (temperature - 140))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from controller.hydraulics.fluid import GRAVITY, Fluid
 
+LOSS_EXPONENT = 1.9  # of flow, for a solver's slope: between Hazen-Williams and a fitting's 2
 _HAZEN_EXPONENT = 1.852
 _LAMINAR, _TURBULENT = 2000, 4000
 
@@ -60,7 +61,7 @@ class Pipeline:
 
     def slope(self, flow: float) -> float:
         """Loss gained for each further m³/s, near enough for a solver's step."""
-        return 1.9 * self.loss(flow) / flow if flow else 0.0
+        return LOSS_EXPONENT * self.loss(flow) / flow if flow else 0.0
 
     def aged(self, friction_factor: float) -> "Pipeline":
         return Pipeline(self.pipes, self.fluid, self.friction_factor * friction_factor)
@@ -105,7 +106,7 @@ def darcy_factor(reynolds: float, relative_roughness: float) -> float:
     if reynolds <= _LAMINAR:
         return 64 / reynolds
     turbulent = max(reynolds, _TURBULENT)
-    x = -2 * math.log10(relative_roughness / 3.7 + 5.74 / math.pow(turbulent, 0.9))
+    x = -2 * math.log10(relative_roughness / 3.7 + 5.74 / math.pow(turbulent, 0.9))  # Swamee-Jain, to start
     for _ in range(2):
         x = -2 * math.log10(relative_roughness / 3.7 + 2.51 * x / turbulent)
     if reynolds >= _TURBULENT:

@@ -10,7 +10,7 @@ from enum import StrEnum
 
 from controller.hydraulics.curve import PumpCurve
 from controller.hydraulics.motor import Motor
-from controller.hydraulics.pipes import Pipeline
+from controller.hydraulics.pipes import LOSS_EXPONENT, Pipeline
 from controller.hydraulics.suction import NpshMargin
 
 
@@ -81,7 +81,7 @@ class Pump:
                 low = flow
             else:
                 high = flow
-            fall = 1.9 * loss / flow - factor * slope
+            fall = LOSS_EXPONENT * loss / flow - factor * slope
             step = excess / fall if fall > 0 else math.inf
             if abs(step) < 1e-4 * curve.bep_flow:
                 return max(flow + step, 0.0)

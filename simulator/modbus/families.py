@@ -8,6 +8,10 @@ from abc import ABC, abstractmethod
 from controller.core.signals import DriveReading
 from controller.field.profile import Flag, Profile
 
+_BUS_CONTROL = 0x0400  # without it, a control word is ignored
+_RESET = 0x0080
+_NO_EMERGENCY_STOP = 0x0006  # bits 1 and 2, each a stop while low
+
 
 def _word(*bits: tuple[int, object]) -> int:
     return sum(1 << bit for bit, on in bits if on)
@@ -41,10 +45,10 @@ class Profidrive(Family):
         self._inhibited = not running
 
     def hear(self, word: int) -> None:
-        if word and not word & 0x0400:
+        if word and not word & _BUS_CONTROL:
             return
-        self.reset = bool(word & 0x0080)
-        if word & 0x0006 != 0x0006:
+        self.reset = bool(word & _RESET)
+        if word & _NO_EMERGENCY_STOP != _NO_EMERGENCY_STOP:
             self._inhibited = True
         elif not word & 0x0001:
             self._inhibited = False
@@ -69,8 +73,8 @@ class Danfoss(Family):
     fed_by_any_request = False
 
     def hear(self, word: int) -> None:
-        if word & 0x0400:
-            self.run, self.reset = word & 0x007C == 0x007C, bool(word & 0x0080)
+        if word & _BUS_CONTROL:
+            self.run, self.reset = word & 0x007C == 0x007C, bool(word & _RESET)
 
     def status(self, drive: DriveReading, at_reference: bool) -> int:
         ready = not drive.faulted
@@ -90,8 +94,8 @@ class Altivar(Family):
         self._state = self._ENABLED if running else self._DISABLED
 
     def hear(self, word: int) -> None:
-        self.reset = bool(word & 0x0080)
-        if word & 0x0006 != 0x0006:
+        self.reset = bool(word & _RESET)
+        if word & _NO_EMERGENCY_STOP != _NO_EMERGENCY_STOP:
             self._state = self._DISABLED
         elif not word & 0x0001:
             self._state = self._READY

@@ -6,6 +6,9 @@ from controller.station.control import LevelControl
 from controller.station.model import Station
 from simulator.rivals.roster import ADD_ABOVE, DROP_BELOW, Rival, Timer, reading
 
+_FILTER = 5.0  # seconds
+_LAG_STEP, _LAG_DELAY = 0.08, 20.0  # metres between start levels; seconds between starts
+
 
 class WellRival(Rival):
     mode = "level"
@@ -18,9 +21,9 @@ class WellRival(Rival):
         self.level = self.control.stop_level
 
     def measure(self, inputs: Inputs) -> None:
-        """Through a five-second filter. A lost transmitter leaves the last level standing."""
+        """A lost transmitter leaves the last level standing."""
         if (level := reading(inputs, self.control.sensor)) is not None:
-            self.level += (level - self.level) * self.dt / (self.dt + 5.0)
+            self.level += (level - self.level) * self.dt / (self.dt + _FILTER)
 
 
 class OnOff(WellRival):
@@ -29,8 +32,8 @@ class OnOff(WellRival):
     def decide(self, now: float, inputs: Inputs) -> None:
         self.measure(inputs)
         self.speed, control, stage = 1.0, self.control, self.stage
-        step = min(0.08, (self.high_level - control.level) / len(self.ladder))
-        if self.level >= control.level + stage * step and now - self.staged_at > 20:
+        step = min(_LAG_STEP, (self.high_level - control.level) / len(self.ladder))
+        if self.level >= control.level + stage * step and now - self.staged_at > _LAG_DELAY:
             self.go_to(stage + 1, now, urgent=self.level > (control.level + self.high_level) / 2)
         elif stage and self.level <= control.stop_level + (stage - 1) * step:
             self.go_to(stage - 1, now)

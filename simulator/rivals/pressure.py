@@ -5,6 +5,8 @@ from controller.station.model import Station
 from controller.station.monitors import needed_head, pressure_monitors
 from simulator.rivals.roster import ADD_ABOVE, DROP_BELOW, Rival, Timer, reading
 
+_URGENT = 0.01  # an error, in the gains' terms, at which customers go short
+
 
 class Cascade(Rival):
     """Adds a pump above 98 % speed, and drops one when the rest would need under 93 %."""
@@ -45,7 +47,7 @@ class Cascade(Rival):
 
     def choose_stage(self, now: float) -> None:
         if self._add.held(self.speed > ADD_ABOVE, now, self.add_delay):
-            self.go_to(self.stage + 1, now, urgent=self._error > 0.01)
+            self.go_to(self.stage + 1, now, urgent=self._error > _URGENT)
         if self._drop.held(self.has_spare(), now, self.drop_delay):
             self.go_to(self.stage - 1, now)
 
@@ -103,7 +105,7 @@ class Guideline36(Cascade):
             spare = self._drop.held(self.has_spare(), now, self.drop_delay)
         flat_out = self._flat_out.held(self.speed > ADD_ABOVE, now, self.add_delay)
         if self._add.held(short, now, self.delay) or flat_out:
-            self.go_to(stage + 1, now, urgent=self._error > 0.01)
+            self.go_to(stage + 1, now, urgent=self._error > _URGENT)
         elif spare:
             self.go_to(stage - 1, now)
         if self.stage != stage:
