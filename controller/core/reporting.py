@@ -39,9 +39,9 @@ class Reporter:
     wear: WearTracker
     ledger: Ledger
 
-    def status(self, now: float, clock: float, begun: bool) -> Status:
+    def status(self, now: float, clock: float, begun: bool, steady: bool) -> Status:
         regulator, process = self.regulator, self.regulator.process
-        pumps = {unit.name: self._pump(unit, now) for unit in process.units}
+        pumps = {unit.name: self._pump(unit, now, steady) for unit in process.units}
         all_known = begun and all(unit.linked for unit in process.units)
         # A silent drive may be running on, and a sum without it would be wrong.
         whole = not any(unit.unseen_speed for unit in process.units)
@@ -127,11 +127,14 @@ class Reporter:
             return NextAction(f"{unit.name} may start", _hindrance(unit, now), seconds)
         return regulator.next_action()
 
-    def _pump(self, unit: Unit, now: float) -> PumpStatus:
+    def _pump(self, unit: Unit, now: float, steady: bool) -> PumpStatus:
         process, pump = self.regulator.process, unit.model
         state, reason = self._state(unit, now)
         turning = unit.running and unit.speed > 0.05
         flow, speed, power = unit.flow if turning else 0.0, unit.speed, power_of(unit)
+        if turning and not steady and process.gauged and unit.valve_open and not process.layout.series:
+            # The meter's flow is shared out only every few seconds, too seldom for speeds that are moving.
+            flow = pump.flow_at(max(process.lift + process.bias, 0.0), speed, flow)
         head = max(pump.head(flow, speed), 0.0) if turning else None
         if head is not None and flow > 0 and not process.layout.series:
             # The curve is far steadier than two gauges, so they are used only where they disagree with it.

@@ -29,6 +29,8 @@ from controller.station.model import Station
 
 _REVIEW_PERIOD = 4.0  # seconds between runs of the work that need not be done in every scan
 _TIDY_PERIOD = 20.0  # and of what is slower still
+_OVERRIDE_SHOWN = 60.0  # a start past the limit is an instant, and must outlast its alarm's delay
+_HURRIED_RESET = 10.0  # for a trip, when no other pump can start
 
 
 class Controller:
@@ -69,7 +71,8 @@ class Controller:
         self._events += self._recall.restore(memory or {}, 0.0)
         self._origin, self._now, self._reviewed_at, self._tidied_at = math.nan, 0.0, 0.0, 0.0
         self._begun = self._stopped = False
-        self._period, self._longest_step = station.control.scan, max(5 * station.control.scan, 2.0)
+        self._period = station.control.scan
+        self._longest_step = max(5 * self._period, 2.0)  # a stall must not be integrated as one great error
 
     def scan(self, now: float, inputs: Inputs, commands: Iterable[Command] = ()) -> Outputs:
         """`now` is in seconds on the clock that stamps the readings. It must never run backwards."""
@@ -100,7 +103,9 @@ class Controller:
         return self._orders.preview(command, self._now)
 
     def status(self) -> Status:
-        return self._reporter.status(self._now, self._now + self._origin, self._begun)
+        return self._reporter.status(
+            self._now, self._now + self._origin, self._begun, self._steady(self._now)
+        )
 
     def memory(self) -> Memory:
         return self._recall.save(self._now)
@@ -235,9 +240,11 @@ class Controller:
         )
         if self._dispatcher is not None:
             self._alarms.watch(
-                "limits-overridden", "", now - stager.overran_at < 60 or (strained and stager.stuck(now))
+                "limits-overridden",
+                "",
+                now - stager.overran_at < _OVERRIDE_SHOWN or (strained and stager.stuck(now)),
             )
         if wanting and not any(unit.available and not unit.running for unit in self._units):
             for unit in self._units:
                 if unit.fault == "pump-trip" and unit.resets < 1:
-                    unit.hurry_reset(now, 10.0)
+                    unit.hurry_reset(now, _HURRIED_RESET)

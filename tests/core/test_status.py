@@ -69,3 +69,19 @@ def test_wild_readings_leave_the_status_and_the_speeds_finite(name, value):
         outputs = controller.scan(now, Inputs(sensors, dict.fromkeys(station.pumps, drive)))
         assert all(0 <= command.speed <= 1 for command in outputs.drives.values())
         assert now % 7 or is_finite(controller.status())
+
+
+def test_efficiency_follows_the_plant_while_pumps_change_over():
+    station = Manoeuvre("booster", "12 L/s", "at: 300 s, add_load: 25 L/s")
+    station.run(300)
+    misses = []
+    for _ in range(120):
+        plant = station.plant
+        lifts = (
+            pump.flow * pump.model.head(pump.flow, pump.speed) for pump in plant.pumps.values() if pump.flow
+        )
+        true = plant.layout.fluid.weight * sum(lifts) / true_power(station)
+        station.run(1)
+        misses.append(abs(station.status.efficiency - true))
+    assert station.times("start")[-1] > 300
+    assert max(misses) < 0.1

@@ -45,7 +45,7 @@ class TemperatureRegulator(PipeRegulator):
         super().__init__(surroundings)
         loop = self.layout.station.delivery
         assert isinstance(loop, Loop)
-        self._loop, self._setting, self._response = loop, control.mode, control.tuning.response
+        self._setting, self._response = control.mode, control.tuning.response
         self._return = surroundings.instruments.like(control.sensor)
         self._supply = surroundings.instruments.of("supply_temperature")
         self._sign = 1 if loop.service == "heating" else -1
