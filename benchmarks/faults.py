@@ -7,19 +7,16 @@ import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 from random import Random
 
+from benchmarks.cases import CASES, REFERENCE
 from benchmarks.fault_judge import Judge
-from controller.station.load import load_station
 from simulator.runner import simulate
-from simulator.scenario import load_scenario
 from tests.random_stations import random_fault, random_scenario, random_station
 
 DURATION = 3000
 MOST_ALARMS = 3
 BREACHES = ("dry-run", "dead-head", "overflow", "loss of supply", "unalarmed", "flood")
-REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "stations"
 
 
 @dataclass
@@ -75,8 +72,7 @@ def instruments(station):
 
 
 def reference_alarms(name):
-    station = load_station(REFERENCE / f"{name.partition('-')[0]}.yaml")
-    return simulate(station, load_scenario(REFERENCE / f"{name}.yaml", station)).summary.alarms
+    return simulate(*CASES[name].load()).summary.alarms
 
 
 def print_table(verdicts):

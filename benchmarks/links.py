@@ -15,13 +15,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.cases import REFERENCE
 from controller.core.signals import DriveCommand, Quality
 from controller.field.budget import bus_loads
 from controller.field.checks import load_wired_station
 from controller.station.wiring import Bus, Limits
 from simulator.modbus.device import SimulatedDevice
 from tests.field import bench
-from tests.support import ROOT
 
 SCAN, TIMEOUT, BAUD = 0.25, 0.5, 38400
 UNITS, BAD_UNIT, ADDRESSES = (1, 2, 3, 4), 2, (10, 20)
@@ -121,7 +121,7 @@ def summary(seen, first, start, delays):
 
 async def print_traffic(seconds):
     """The budget, and then the same station on a pty that is paced to 19200 baud, every speed changing."""
-    path = ROOT.parent / "shared/stations/hilltop.yaml"
+    path = REFERENCE / "hilltop.yaml"
     if not path.exists():
         print("Bus traffic: skipped, ../shared/stations/hilltop.yaml is absent")
         return

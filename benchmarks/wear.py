@@ -4,23 +4,15 @@ python -m benchmarks.wear
 """
 
 from dataclasses import replace
-from pathlib import Path
 
+from benchmarks.cases import CASES, require_reference_data
 from controller.core.scan import Controller
-from controller.station.load import load_station
 from simulator.runner import simulate
-from simulator.scenario import load_scenario
-
-STATIONS = Path(__file__).resolve().parents[2] / "shared" / "stations"
 
 
 def main():
-    if not STATIONS.exists():
-        raise SystemExit("skipped: ../shared/stations is absent")
-    station = load_station(STATIONS / "hilltop.yaml")
-    week, rough = (
-        load_scenario(STATIONS / f"hilltop-{name}.yaml", station) for name in ("week", "rough-day")
-    )
+    require_reference_data()
+    (station, week), (_, rough) = CASES["hilltop-week"].load(), CASES["hilltop-rough-day"].load()
     print(
         "| Plant | Pump | Head, true and found | Efficiency, true and found | Hours | Alarms |\n"
         + "|---" * 6
