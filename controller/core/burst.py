@@ -1,14 +1,20 @@
-"""Tells a burst from demand: it is more than the station was built for, or it comes all at once."""
+"""Detectors for a burst main, where the pumps' own curves cannot show it."""
 
 import math
 from collections import deque
 
+from controller.core.basin import BasinWatch
+
 _BEYOND_DESIGN = 1.35
 _LEAP = 0.33  # of design flow; a hydrant is usually less
 _WITHIN = 40.0  # seconds
+_BEYOND_CURVES = 1.4  # leaves room for a well that is narrower than the file says
+_TELLING_FALL = 0.3  # metres
 
 
 class BurstWatch:
+    """Tells a burst from demand: it is more than the station was built for, or it comes all at once."""
+
     def __init__(self, design_flow: float) -> None:
         self._design_flow = design_flow
         self._recent: deque[tuple[float, float]] = deque()  # flows at which customers had their pressure
@@ -32,3 +38,30 @@ class BurstWatch:
         elif self._before is not None and flow < self._before + _LEAP / 2 * self._design_flow:
             self._before = None
         return self._before is not None or flow > _BEYOND_DESIGN * self._design_flow
+
+
+class EmptyingWatch:
+    """Whatever the inflow, a well cannot lose more in a run than its pumps lift against a sound main."""
+
+    def __init__(self, well: BasinWatch) -> None:
+        self._well = well
+        self._began: float | None = None  # the level when this run did
+        self._pumped = 0.0
+        self._too_fast = 0  # runs in a row; one alone may have been filling the main
+
+    def judge(self, running: bool, flow: float, dt: float) -> bool | None:
+        """At the end of a run, whether there is a burst, if that is news."""
+        level, began = self._well.reading, self._began
+        self._pumped += flow * dt
+        if level is not None and running and began is None:
+            self._began, self._pumped = level, flow * dt
+        elif level is None or not running:
+            self._began = None
+        if running or level is None or began is None or began - level < _TELLING_FALL:
+            return None
+        lost = self._well.storage.volume(began) - self._well.storage.volume(level)
+        before, self._too_fast = (
+            self._too_fast,
+            self._too_fast + 1 if lost > _BEYOND_CURVES * self._pumped else 0,
+        )
+        return self._too_fast > 1 if max(before, self._too_fast) > 1 else None

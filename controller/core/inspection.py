@@ -1,6 +1,7 @@
 """The round of the running pumps, every few seconds: their limits, their performance and their wear."""
 
 from controller.core.alarms import Annunciator
+from controller.core.burst import EmptyingWatch
 from controller.core.diagnosis import check_limits, drop_suspicions
 from controller.core.drawdown import DrawdownTest, StartTest
 from controller.core.evidence import weigh
@@ -20,6 +21,7 @@ class Inspection:
         basin = process.well or process.tank
         self._drawdown = basin and DrawdownTest(process, basin)
         self._start_test = basin and StartTest(process, basin)
+        self._emptying = process.well and EmptyingWatch(process.well)
 
     def make_round(self, now: float, dt: float, steady: bool) -> bool:
         """True if it changed a pump's model or standing."""
@@ -45,6 +47,10 @@ class Inspection:
             if 0.8 < ratio < 1.2:
                 self._learn(sample, now)
             stirred = True
+        if self._emptying and not process.metered:
+            burst = self._emptying.judge(bool(process.running), process.flow, dt)
+            if burst is not None:
+                self._alarms.watch("burst-main", "", burst)
         return stirred
 
     def report_wear(self) -> None:

@@ -75,6 +75,9 @@ class NoFlow:
 
     def _is_shut(self, item: Evidence, missing: float | None, everyone: list[Evidence]) -> bool:
         unit, expected = item.unit, item.expected_flow
+        if unit.power is None and len(everyone) < len(self._process.running):
+            # The pump that was started to make up for it must not wipe the slate.
+            return self._alarms.present("dead-head", unit.name)
         if unit.flow < 0.015 * item.size and expected < 0.3 * item.size:
             return (item.power_ratio or 0) < 1.15  # too slow to open its check valve
         if item.delivery is not None and item.delivery < 0.15:
@@ -110,7 +113,9 @@ class NoFlow:
             return None
         since = self._missing_since or 0.0
         mute = [item.unit for item in everyone if item.unit.power is None and item.unit not in self._tried]
-        return max(mute, key=lambda unit: (unit.started_at < since, unit.started_at), default=None)
+        return max(
+            mute, key=lambda unit: (unit.resets, unit.started_at < since, unit.started_at), default=None
+        )
 
 
 def _derate(item: Evidence) -> bool:

@@ -8,6 +8,7 @@ from controller.core.unit import Unit
 _LOST_HEAD = (0.13, 0.07)  # share of the head: against the file, and against what the pumps were seen to give
 _POWER_STEP, _FRICTION_STEP = 0.04, 0.3
 _POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
+_SEEN_FULL = 90.0  # seconds of pumping against a full main's head that show it to be full
 
 
 class Performance:
@@ -17,6 +18,7 @@ class Performance:
         self._powers: dict[Unit, Trend] = {}  # for this stretch of steady running
         self._friction: Trend | None = None
         self._unfilled = process.layout.main.volume  # until this has been pumped, the main may be empty
+        self._full_for = 0.0
 
     def examine(self, evidence: list[Evidence], now: float, dt: float, steady: bool) -> bool:
         """True if a pump has been found wanting."""
@@ -30,7 +32,7 @@ class Performance:
                 self._at_rest()
             return False
         metered = process.metered and (process.gauged or not process.layout.customers_set_flow)
-        culprit = self._by_meter(evidence) if metered else self._by_power(evidence, dt)
+        culprit = self._by_meter(evidence, dt) if metered else self._by_power(evidence, dt)
         stirred = False
         for item in evidence:
             stirred |= self._blame(item.unit, item.unit is culprit, now)
@@ -45,7 +47,7 @@ class Performance:
                 unit.suspect_until = min(unit.suspect_until, now)
         self._watch_burst(ratio > 1.2)
 
-    def _by_meter(self, evidence: list[Evidence]) -> Unit | None:
+    def _by_meter(self, evidence: list[Evidence], dt: float) -> Unit | None:
         """The meter shows less than the curves promise. Power says whether a pump or a leak is to blame."""
         process, alarms = self._process, self._alarms
         head = max(item.unit.model.head(item.unit.flow, item.unit.speed) for item in evidence)
@@ -59,6 +61,9 @@ class Performance:
         if process.layout.customers_set_flow:
             alarms.watch("readings-disagree", "", loss < -0.18 and not process.unseen)
         else:
+            self._full_for = self._full_for + dt if loss > -0.3 * tolerance else 0.0
+            if self._full_for > _SEEN_FULL:
+                self._unfilled = 0.0
             self._watch_burst((gain or process.friction_seen < 0.4) and not process.unseen)
         self.suspected = poor or leak or gain
         return worst.unit if poor and not leak else None

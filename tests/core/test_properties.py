@@ -58,7 +58,7 @@ def test_no_limit_is_breached_without_its_alarm_and_no_pump_cycles_too_fast(seed
     assert summary.overflow_m3 == 0
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 85])  # 85: a burst before a long main's volume has been pumped
 def test_a_slice_of_the_fault_campaign(seed):
     verdict = faults.run(seed)
     assert verdict.breaches == {}, verdict

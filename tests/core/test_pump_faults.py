@@ -4,6 +4,7 @@ import pytest
 
 from tests.core.manoeuvre import Manoeuvre, protection, without
 from tests.plants import example_station
+from tests.random_stations import random_station
 
 
 def booster(*events, load="26 L/s", station="booster"):
@@ -127,4 +128,25 @@ def test_a_starter_that_moves_no_water_is_found_by_the_level():
     run = Manoeuvre("fixed-speed", "6 L/s", "at: 1 s, closed_valve: P2")
     run.until(lambda moment: "P2" in moment.speeds, within=3000)
     run.until(lambda moment: "P2" not in moment.speeds, within=60)
+    assert run.alarms == {"dead-head:P2"}
+
+
+def test_a_burst_with_no_meter_gauge_or_power_is_found_by_how_fast_the_well_empties():
+    station, _ = random_station(106, pumps=4)
+    assert set(station.sensors) == {"well", "high_float", "low_float"}
+    run = Manoeuvre(station, "25 L/s", "at: 300 s, burst_main: 70 L/s, for: 25 min")
+    run.run(1800)
+    assert run.alarms == {"burst-main"}
+    run.run(1200)
+    assert not any(alarm.active for alarm in run.status.alarms)
+
+
+def test_a_starter_against_a_shut_valve_is_not_excused_by_the_start_of_another():
+    meter = "\nsensors:\n", "\nsensors:\n  meter: {measures: station_flow}\n"
+    events = "at: 1 s, closed_valve: P2", "at: 378 s, add_load: 55 L/s"
+    run = Manoeuvre(example_station("fixed-speed", meter), "20 L/s", *events)
+    run.until(lambda moment: "P2" in moment.speeds, within=400)
+    run.run(25)
+    assert run.order("mode", "P3", "100 %").ok
+    run.until(lambda moment: "P2" not in moment.speeds, within=25)
     assert run.alarms == {"dead-head:P2"}
