@@ -7,6 +7,7 @@ from dutypoint.review.band import Band
 from dutypoint.review.findings import Notes, Severity
 
 ENOUGH = 0.99  # of the peak: a curve read off a chart is no better than this
+_STANDBY = "Add a standby pump, unless the supply may stop for a repair."
 
 
 def check_lift(band: Band, notes: Notes) -> None:
@@ -41,13 +42,23 @@ def check_firm_capacity(band: Band, notes: Notes) -> None:
     notes.record("aged_firm_capacity_m3s", "Firm capacity with an aged main", firm_aged, show.flow(firm_aged))
     if not peak:
         notes.skip("Firm capacity against the peak: the file gives no control.design_flow.")
+        if not others:
+            message = f"The only pump gives {show.flow(total)}; with it out, nothing is pumped."
+            notes.find(
+                "firm-capacity",
+                Severity.WARNING,
+                message,
+                _STANDBY,
+                capacity_m3s=total,
+                firm_capacity_m3s=0.0,
+            )
         return
     remedy = "Add a pump, fit larger ones, or lower the head that the peak needs."
     if total < ENOUGH * peak:
         severity, flow, case = Severity.ERROR, total, "With every pump that may run"
     elif not others:
         severity, flow, case = Severity.WARNING, 0.0, "With its only pump out"
-        remedy = "Add a standby pump, unless the supply may stop for a repair."
+        remedy = _STANDBY
     elif firm < ENOUGH * peak:
         severity, flow, case = Severity.ERROR, firm, f"With {largest.name} out"
     elif firm_aged < ENOUGH * peak:

@@ -21,7 +21,7 @@ def served_flows(condition: Condition, region: Region, top: float) -> list[Range
     """Up to `top`, to within one of CELLS steps."""
     layout = condition.layout
     serves = _series_serves if layout.series else _parallel_serves
-    cells = pairwise(top * i / CELLS for i in range(CELLS + 1))
+    cells = pairwise(top * (i / CELLS) for i in range(CELLS + 1))  # so that the last ends at `top` exactly
     ranges = [cell for cell in cells if condition.lift(cell[1]) <= 0 or serves(condition, region, cell)]
     if layout.customers_set_flow and not layout.series:
         ranges += _riding(condition, region, top)

@@ -95,3 +95,10 @@ def test_twelve_unequal_pumps_leave_no_gap_at_high_flows(every):
     result = review(station(BOOSTER, **many, control={"design_flow": "300 L/s"}, main=pipe(800, 500)))
     low, high = result.served[Region.POR][-1]
     assert low < 0.05 and high == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("flow", ["200 m3/h", "217 m3/h"])  # multiplied and divided by 150, each shrinks
+def test_rounding_leaves_no_gap_at_the_peak(flow):
+    result = review(station(BOOSTER, control={"design_flow": flow}))
+    assert result.served[Region.AOR][-1][1] == result.band.peak_flow
+    assert not result.errors

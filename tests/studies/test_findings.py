@@ -62,6 +62,7 @@ FAULTS = [
     case("outlet above shut-off", "error no-flow", WELL, delivery={"elevation": "60 m"}),
     case("stalls at the stop level", "warning no-flow", WELL, delivery={"elevation": "51.5 m"}),
     case("series too weak", "error no-flow", SERIES, delivery={"elevation": "110 m"}),
+    case("one pump, no peak", "warning firm-capacity", WELL, control={"design_flow": None}, pumps=ALONE),
     case("no standby", "error firm-capacity", BOOSTER, pumps={"P3": None}),
     case("too few may run", "error firm-capacity", BOOSTER, protection={"max_running": 1}),
     case(
@@ -183,7 +184,7 @@ NEAR_MISSES = {
     "power that agrees": changed(BOOSTER, **with_power([15, 16.8, 18.6, 20.4, 22.2, 24.5, 27.2, 31.1])),
     "a fast serial line": changed(BOOSTER, **serial_line(19200)),
     "a transmitter that reaches": changed(WELL, **ranged("well", "4 m")),
-    "no peak is given": changed(WELL, control={"design_flow": None}, pumps=ALONE),
+    "no peak is given": changed(WELL, control={"design_flow": None}, pumps={"P3": None}),
 }
 
 

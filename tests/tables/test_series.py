@@ -151,3 +151,16 @@ def test_the_real_stations_outflow_adds_up_to_its_published_volume():
     profile = read_profile(shared("data/series/hsy-scada.xlsx"), "Sum of pumped flow to WWTP F2")
     volume = sum(flow * time for flow, time in zip(profile.flows, profile.durations, strict=True))
     assert volume == pytest.approx(1_198_734, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Time,flow (L/s)\n45363.75,1\n45364,2\n", "head it 'Date' or 'time (s)'"),
+        ("time (s),flow (L/s)\n0,\n10,\n", "no column of numbers"),
+    ],
+)
+def test_a_series_that_cannot_be_told_says_why(save, text, cause):
+    with pytest.raises(InputError) as caught:
+        flows(save(text))
+    assert cause in str(caught.value)

@@ -67,7 +67,9 @@ def only_column(table: Table, dimension: Dimension, taken: list[Column]) -> Colu
     """The column that can be meant where none is named."""
     numeric = [c for c in table.columns if c not in taken and any(map(is_value, c.cells))]
     fitting = [column for column in numeric if column.holds(dimension)] or numeric
-    if len(fitting) != 1:
+    if not fitting:
+        raise table.refusal(f"has no column of numbers for the {dimension}: the file has {table.titles}")
+    if len(fitting) > 1:
         raise table.refusal(f"name the `column` that holds the {dimension}: the file has {table.titles}")
     return fitting[0]
 

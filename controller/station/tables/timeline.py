@@ -118,16 +118,15 @@ def _elapsed(
     for scale in (1, 1000):
         if _UNIX_TIMES[0] < min(counts) / scale and max(counts) / scale < _UNIX_TIMES[1]:
             return [n / scale for n in counts], [datetime.fromtimestamp(n / scale, UTC) for n in counts]
-    named_date = {"date", "datetime", "timestamp"} & set(column.words)
-    if (
-        named_date
-        and not (unit or column.unit)
-        and _SERIAL_DAYS[0] < min(counts) <= max(counts) < _SERIAL_DAYS[1]
-    ):
+    serial = not (unit or column.unit) and _SERIAL_DAYS[0] < min(counts) <= max(counts) < _SERIAL_DAYS[1]
+    if serial and {"date", "datetime", "timestamp"} & set(column.words):
         seconds = [float(round(count * DAY)) for count in counts]
         return seconds, [datetime(1899, 12, 30) + timedelta(seconds=second) for second in seconds]
     if not column.unit and column.words and known_unit(column.words[0], Dimension.TIME):
         unit = unit or column.words[0]
+    elif serial:
+        cause = "could be a spreadsheet's dates or a count of seconds; head it 'Date' or 'time (s)'"
+        raise table.refusal(cause, column)
     factor = table.unit(column, Dimension.TIME, unit).factor
     return [round(count * factor, 3) for count in counts], []
 
