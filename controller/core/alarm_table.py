@@ -201,7 +201,7 @@ ALARMS: dict[str, AlarmRow] = {
     ),
     "storage-corrupt": AlarmRow(
         "medium", 0, "The state database was damaged, and has been set aside",
-        "Settings are back to the station file's and every pump is in auto: check them.",
+        "Settings may be back to the station file's, and every pump in auto: check them.",
         latching=True,
     ),
     "broker-lost": AlarmRow(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from controller.core.unit import Unit
+from controller.hydraulics.pipes import LOSS_EXPONENT
 
 _HEAD_DOUBT, _POWER_DOUBT = 0.03, 0.05  # how far a real pump is likely to be from its curves
 
@@ -13,7 +14,7 @@ def _tangent(unit: Unit, flow: float) -> tuple[float, float]:
     pump, curve = unit.model, unit.model.curve
     head, slope = curve.head_and_slope(flow, unit.speed)
     loss = pump.branch.loss(flow)
-    fall = (1.9 * loss / flow if flow > 0 else 0.0) - pump.head_factor * slope
+    fall = (LOSS_EXPONENT * loss / flow if flow > 0 else 0.0) - pump.head_factor * slope
     return pump.head_factor * head - loss, max(fall, 0.1 * unit.speed * curve.bep_head / curve.bep_flow)
 
 

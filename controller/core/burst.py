@@ -6,8 +6,9 @@ from collections import deque
 from controller.core.basin import BasinWatch
 
 _BEYOND_DESIGN = 1.35
-_LEAP = 0.33  # of design flow; a hydrant is usually less
-_WITHIN = 40.0  # seconds
+_LEAP = 0.33  # of design flow
+_WITHIN = 14.0  # seconds; a hydrant is opened more slowly, for fear of surge
+_SETTLING = 40.0
 _BEYOND_CURVES = 1.4  # leaves room for a well that is narrower than the file says
 _TELLING_FALL = 0.3  # metres
 
@@ -28,7 +29,7 @@ class BurstWatch:
             recent.popleft()
         # The flow that comes back after a stop is not a leap.
         self._settled_at = (self._settled_at or now) if supplied else None
-        if self._settled_at is not None and now - self._settled_at > _WITHIN:
+        if self._settled_at is not None and now - self._settled_at > _SETTLING:
             recent.append((now, flow))
         # Nor is the end of a dip.
         self._usual += (flow - self._usual) * min((now - self._time) / 300, 1.0)

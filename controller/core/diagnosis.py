@@ -8,6 +8,9 @@ from controller.hydraulics.suction import flow_at_submergence
 
 _DETECTED_RUNNING = ("dry-run", "dead-head", "cavitation")
 _LIMITS = ("outside-aor", "npsh-margin", "motor-overload")
+_OVERLOADED, _RELIEVED = 1.02, 0.97  # of the motor's limit
+_STARVED, _FED = 1.03, 1.08  # NPSHa over NPSHr
+_SLOWING, _RECOVERY = 0.02, 0.005  # of rated speed, in each round
 
 
 def report_standing(units: list[Unit], alarms: Annunciator, now: float) -> None:
@@ -62,10 +65,10 @@ def check_limits(unit: Unit, process: Process, alarms: Annunciator) -> bool:
 
     # Slowing down loses some pressure; a burnt motor or a pump stopped for cavitation loses all of it.
     ceiling = unit.ceiling
-    if load > 1.02 or (available < 1.03 * required and share > 0.7):
-        ceiling = max(min(ceiling, speed) - 0.02, pump.min_speed + 0.01)
-    elif held_back and load < 0.97 and available > 1.08 * required:
-        ceiling += 0.005
+    if load > _OVERLOADED or (available < _STARVED * required and share > 0.7):
+        ceiling = max(min(ceiling, speed) - _SLOWING, pump.min_speed + 0.01)
+    elif held_back and load < _RELIEVED and available > _FED * required:
+        ceiling += _RECOVERY
     ceiling = min(ceiling, unit.filed.max_speed)
     if ceiling == unit.ceiling:
         return False

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from controller.core.process import Process
 from controller.core.unit import Unit
 
+LOW_POWER = 0.93  # of the curve's; further off than a drive's reading usually is
+
 
 @dataclass(slots=True)
 class Evidence:
@@ -25,7 +27,7 @@ def weigh(unit: Unit, process: Process) -> Evidence:
         return evidence
     expected = pump.power(min(flow, pump.curve.last_flow * speed), speed)
     evidence.power_ratio = unit.power / expected
-    if evidence.power_ratio < 0.93:
+    if evidence.power_ratio < LOW_POWER:
         shut, idle = pump.power(0.0, speed), pump.motor.electrical_power(0.0)
         evidence.shaft_share = (unit.power - idle) / (min(shut, expected) - idle)
         if expected > 1.12 * shut:

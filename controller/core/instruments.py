@@ -9,6 +9,7 @@ from controller.station.units import Dimension
 from controller.station.wiring import Measure
 
 _FROZEN_SAMPLES = 20  # a signal that moved in four samples of five repeats this often once in 10^14
+_ABSURD = 1e30  # finite, but its square would not be for long
 
 
 def stale_after(scan: float) -> float:
@@ -43,7 +44,7 @@ class Channel:
         if now - reading.time > self._max_age:
             quality = Quality.STALE
         elif quality is Quality.GOOD:
-            if not -1e30 < value < 1e30:
+            if not -_ABSURD < value < _ABSURD:
                 quality = Quality.NO_VALUE
             elif value != self.last:
                 # Noise turns back about two samples in three; a true trend hardly ever does.

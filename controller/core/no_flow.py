@@ -1,13 +1,15 @@
 """Detectors for a pump that turns but moves no water: dry running and dead-head."""
 
 from controller.core.alarms import Annunciator
-from controller.core.evidence import Evidence
+from controller.core.evidence import LOW_POWER, Evidence
 from controller.core.process import Process
 from controller.core.signals import Quality
 from controller.core.unit import Unit
 
 _DRY, _WET_AGAIN = 0.55, 0.75  # of the shaft power at shut-off
 _NONE = 0.05  # of BEP flow
+_SHUT, _WEAK, _SOUND = 0.15, 0.4, 0.8  # of `delivery`
+_MOST_DERATED = 0.7  # of its head; a pump worn further than this is not merely worn
 
 
 class NoFlow:
@@ -80,14 +82,14 @@ class NoFlow:
             return self._alarms.present("dead-head", unit.name)
         if unit.flow < 0.015 * item.size and expected < 0.3 * item.size:
             return (item.power_ratio or 0) < 1.15  # too slow to open its check valve
-        if item.delivery is not None and item.delivery < 0.15:
+        if item.delivery is not None and item.delivery < _SHUT:
             return missing is None or missing > 0.5 * expected
         if missing is None or not missing > 0.8 * expected > 0.1 * item.size:
             return False
         none_at_all = sum(other.expected_flow for other in everyone) - missing < _NONE * item.size
         if unit.power is None:
             return none_at_all or unit is self._likeliest(everyone)
-        return none_at_all and self._process.metered and (item.power_ratio or 1) < 0.93
+        return none_at_all and self._process.metered and (item.power_ratio or 1) < LOW_POWER
 
     def _follow_inquiry(self, evidence: list[Evidence], missing: float, now: float) -> bool:
         """Starters report no power, so the one that gives no flow is found by stopping each in turn."""
@@ -121,10 +123,10 @@ class NoFlow:
 def _derate(item: Evidence) -> bool:
     """A pump that is only worn gives flow again when it is driven harder."""
     unit, derating = item.unit, item.unit.derating
-    if item.delivery is None or item.delivery > 0.8:
+    if item.delivery is None or item.delivery > _SOUND:
         derating = min(derating + (0.002 if (item.power_ratio or 1) < 0.98 else 0.02), 1.0)
-    elif item.delivery < 0.4 and unit.command.speed < unit.ceiling:
-        derating = max(derating - 0.02, 0.7)
+    elif item.delivery < _WEAK and unit.command.speed < unit.ceiling:
+        derating = max(derating - 0.02, _MOST_DERATED)
     if derating == unit.derating:
         return False
     unit.derating = derating

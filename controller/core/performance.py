@@ -6,6 +6,10 @@ from controller.core.process import Process
 from controller.core.unit import Unit
 
 _LOST_HEAD = (0.13, 0.07)  # share of the head: against the file, and against what the pumps were seen to give
+_POOR_DRAWDOWN = (0.8, 0.87)  # of the flow, against the same two
+_GOOD_DRAWDOWN, _BURST_DRAWDOWN = 0.93, 1.2
+_BURST_FRICTION = 0.4  # of the file's
+_IMPOSSIBLE_GAIN = 0.18  # of the head; no pump is this much better than its curve
 _POWER_STEP, _FRICTION_STEP = 0.04, 0.3
 _POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
 _SEEN_FULL = 90.0  # seconds of pumping against a full main's head that show it to be full
@@ -41,11 +45,11 @@ class Performance:
     def take_drawdown(self, units: tuple[Unit, ...], ratio: float, now: float) -> None:
         """The well's rise and fall showed these pumps to give `ratio` of the flow expected of them."""
         for unit in units:
-            if ratio < (0.87 if unit.known else 0.8):
+            if ratio < _POOR_DRAWDOWN[unit.known]:
                 unit.suspect(now)
-            elif ratio > 0.93:
+            elif ratio > _GOOD_DRAWDOWN:
                 unit.suspect_until = min(unit.suspect_until, now)
-        self._watch_burst(ratio > 1.2)
+        self._watch_burst(ratio > _BURST_DRAWDOWN)
 
     def _by_meter(self, evidence: list[Evidence], dt: float) -> Unit | None:
         """The meter shows less than the curves promise. Power says whether a pump or a leak is to blame."""
@@ -59,12 +63,12 @@ class Performance:
         leak = honest and len(evidence) < len(process.units) and loss > 0.6 * tolerance
         alarms.watch("check-valve-leak", "", leak)
         if process.layout.customers_set_flow:
-            alarms.watch("readings-disagree", "", loss < -0.18 and not process.unseen)
+            alarms.watch("readings-disagree", "", loss < -_IMPOSSIBLE_GAIN and not process.unseen)
         else:
             self._full_for = self._full_for + dt if loss > -0.3 * tolerance else 0.0
             if self._full_for > _SEEN_FULL:
                 self._unfilled = 0.0
-            self._watch_burst((gain or process.friction_seen < 0.4) and not process.unseen)
+            self._watch_burst((gain or process.friction_seen < _BURST_FRICTION) and not process.unseen)
         self.suspected = poor or leak or gain
         return worst.unit if poor and not leak else None
 

@@ -5,11 +5,11 @@ from controller.core.basin import BasinWatch
 from controller.core.instruments import Instruments
 from controller.core.remote import remote_gauges
 from controller.core.unit import Unit
+from controller.hydraulics.pipes import LOSS_EXPONENT
 from controller.station.layout import Layout
 from controller.station.piping import Basin, PressurisedMain
 
 _RISE_LAG = 5.0  # seconds
-_TURNING = 0.05  # of rated speed
 
 
 class Process:
@@ -46,7 +46,7 @@ class Process:
         self.bypass = 0.0  # how far open
         self.bias = 0.0  # lift that the curves promise beyond what is seen
         self.friction_factor = 1.0  # on the file's, by measurement
-        self.friction_seen = 1.0  # the same just now, and unbounded
+        self.friction_seen = 1.0  # the same just now
 
     @property
     def lift(self) -> float:
@@ -132,7 +132,7 @@ class Process:
                 unit.flow = 0.0
         for remote in self.remotes.values() if self.gauged else ():
             remote.learn(self.header_head, self.load, self.suction_head, dt)
-        if learn and steady and self.metered and self.at_header:
+        if learn and steady and turning and self.metered and self.at_header:
             self._learn_friction(dt)
 
     def suction_head_at(self, unit: Unit) -> float:
@@ -140,11 +140,11 @@ class Process:
         head = self.suction_head
         if self._series:
             before = self.units[: self.units.index(unit)]
-            head += sum(max(u.model.lift(u.flow, u.speed), 0.0) for u in before if u.speed > _TURNING)
+            head += sum(max(u.model.lift(u.flow, u.speed), 0.0) for u in before if u.turning)
         return head
 
     def turning(self) -> list[Unit]:
-        return [unit for unit in self.running if unit.speed > _TURNING]
+        return [unit for unit in self.running if unit.turning]
 
     def promised(self) -> float:
         """The lift that the running pumps' curves give at the present flow."""
@@ -204,7 +204,8 @@ class Process:
         else:
             return
         if by_file > 0.1 * self.lift > 0:
-            self.friction_seen += (seen / by_file - self.friction_seen) * dt / (30 + dt)
+            ratio = min(max(seen / by_file, 0.0), 3.0)  # beyond these it is a surge
+            self.friction_seen += (ratio - self.friction_seen) * dt / (30 + dt)
             bounded = min(max(self.friction_seen, 0.6), 2.0)
             self.friction_factor += (bounded - self.friction_factor) * dt / (3600 + dt)
 
@@ -246,6 +247,6 @@ class Process:
             return 0.0
         lift = self.system_lift(flow) + self.bias
         friction = lift - self.bias - self.outlet_head + self.suction_head
-        rise = (1.9 * friction / flow if flow else 0.0) + self._inertance / dt + 1e-3
+        rise = (LOSS_EXPONENT * friction / flow if flow else 0.0) + self._inertance / dt + 1e-3
         self.header_head = self.suction_head + balance(turning, self._series, flow, lift, rise) - self.bias
         return turning[0].flow if self._series else sum(unit.flow for unit in turning)

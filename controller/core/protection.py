@@ -32,6 +32,11 @@ class Protection:
             for bus in station.buses
         }
 
+    @property
+    def tripping(self) -> bool:
+        """A cause for stopping every pump is there, though its delay may not have run out."""
+        return self._low or self._over or self._starved or self._full
+
     def guard(self) -> None:
         """Every scan. Each stop has a dead-band, so that pumps do not chatter at its edge."""
         process, alarms = self._process, self._alarms

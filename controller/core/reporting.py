@@ -64,7 +64,7 @@ class Reporter:
             },
             sensors={
                 c.name: SensorStatus(
-                    c.sensor.dimension, c.value, c.quality, clock - c.time if c.time > -1e30 else None
+                    c.sensor.dimension, c.value, c.quality, clock - c.time if math.isfinite(c.time) else None
                 )
                 for c in self.instruments.channels
             },
@@ -130,7 +130,7 @@ class Reporter:
     def _pump(self, unit: Unit, now: float, steady: bool) -> PumpStatus:
         process, pump = self.regulator.process, unit.model
         state, reason = self._state(unit, now)
-        turning = unit.running and unit.speed > 0.05
+        turning = unit.turning
         flow, speed, power = unit.flow if turning else 0.0, unit.speed, power_of(unit)
         if turning and not steady and process.gauged and unit.valve_open and not process.layout.series:
             # The meter's flow is shared out only every few seconds, too seldom for speeds that are moving.

@@ -131,6 +131,8 @@ class Controller:
         duty = regulator.duty
         if self._alarms.stop_all is not None:
             duty.wanted, duty.why = False, self._alarms.stop_all.message
+        elif not stager.lineup and self._protection.tripping:
+            duty.wanted = False
         stager.update(now, dt, duty)
         if dispatcher is not None:
             raised = stager.plan is not None and stager.plan.raised and stager.change is None

@@ -12,6 +12,7 @@ from controller.station.model import Station
 _HOUR = 3600.0
 _SUSPECT_FOR = 6 * _HOUR
 _RESET_PULSE = 3.0
+_TURNING = 0.05  # of rated speed
 _FORGIVEN_AFTER = _HOUR  # of running without a fault
 
 
@@ -71,6 +72,10 @@ class Unit:
     def available(self) -> bool:
         """To the automatic staging."""
         return self.mode == "auto" and self.serviceable
+
+    @property
+    def turning(self) -> bool:
+        return self.running and self.speed > _TURNING
 
     @property
     def valve_open(self) -> bool:
@@ -187,7 +192,7 @@ class Unit:
         if (
             (self.linked and not linked)
             or (linked and drive.faulted and not self.faulted)
-            or self.lost_at < -1e30
+            or math.isinf(self.lost_at)
         ):
             self.lost_at = now
         self.linked = linked

@@ -99,8 +99,9 @@ def test_a_burst_is_alarmed_and_customers_stay_supplied():
     assert run.run(20).span("pressure")[0] > 2.9
 
 
-def test_a_hydrant_is_no_burst():
-    run = booster("at: 300 s, add_load: 17 L/s")
+@pytest.mark.parametrize("flow", ["17 L/s", "30 L/s"])
+def test_a_hydrant_is_no_burst(flow):
+    run = booster(f"at: 300 s, add_load: {flow}")
     run.run(300)
     assert run.alarms == set()
 
@@ -150,3 +151,18 @@ def test_a_starter_against_a_shut_valve_is_not_excused_by_the_start_of_another()
     assert run.order("mode", "P3", "100 %").ok
     run.until(lambda moment: "P2" not in moment.speeds, within=25)
     assert run.alarms == {"dead-head:P2"}
+
+
+def test_the_surge_after_a_stop_is_not_taken_for_a_burst_or_for_less_friction():
+    gauges = "\nsensors:\n  meter: {measures: station_flow}\n  gauge: {measures: header_pressure}\n"
+    run = Manoeuvre(example_station("lift-station", ("\nsensors:\n", gauges)), "12 L/s")
+    process = run.controller._process
+    assert min(run.run(4) and process.friction_seen for _ in range(1000)) > 0.7
+    assert len(run.times("stop")) > 2
+    assert run.alarms == set()
+
+
+def test_no_pump_starts_on_a_source_that_is_already_low():
+    run = Manoeuvre("booster", "26 L/s", more="initial: {source_level: 0.3 m}")
+    run.run(30)
+    assert (run.times("start"), run.alarms) == ([], {"low-level"})
