@@ -71,6 +71,7 @@ def test_settings_modes_and_totals_outlive_a_kill_and_no_old_command_runs_again(
     rig.start_service()
 
     assert "retained" in client.expect("reply", since=since)["error"]
+    assert "clearing" in client.send(SET, "", retain=True)["error"]
     assert "repeated" in client.command(SET, old, id="once")["error"]
     first = client.seen("state", since)[-1]
     assert (setting(first), first["pumps"][pump]["mode"]) == (new, "off")
