@@ -61,6 +61,7 @@ control:
   level: 2.45 m   # leaves room under the record's highest, 2.51 m
   stop_level: 1.7 m
   min_running: 1
+  flow_ramp: 30 min
   pump_down: {every: 22 h, level: 0.45 m, max_inflow: 1.0 m3/s}   # each dry night
   tuning: {response: 1 h}
 

@@ -8,6 +8,8 @@ from controller.core.rating import Plan
 from controller.core.search import Lineup
 from controller.core.sharing import clear_range, split_duty
 from controller.core.unit import Unit
+from controller.hydraulics.pump import Pump
+from controller.station.control import StorageControl
 from controller.station.layout import Layout
 
 _QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
@@ -24,6 +26,8 @@ class Dispatcher:
         self.handover = layout.station.control.tuning.handover or max(
             20.0, slowest, 6 * layout.station.control.scan
         )
+        control = layout.station.control
+        self._flow_ramp = control.flow_ramp if isinstance(control, StorageControl) else 0.0
         self.shares: dict[Unit, float] = {}  # of the pumps that carry load now
         self.joining: list[Unit] = []  # started, and not yet at the speed where the check valve opens
         self.goal: dict[Unit, float] = {}
@@ -31,7 +35,7 @@ class Dispatcher:
         self.surplus = 0.0  # not 0 when every pump is held at a speed limit
         self.flow = 0.0  # being asked for, where pipes set it
         self._plan: Plan | None = None
-        self._why, self._urgent, self._left = "", False, 0.0
+        self._why, self._relief, self._urgent, self._left = "", "", False, 0.0
         self._adopted: dict[Unit, float] = {}
         self._adopted_at = self._started_at = self._stopped_at = -math.inf
         self._refresh()
@@ -67,8 +71,9 @@ class Dispatcher:
         weights = plan.weights if plan else [1.0] * len(lineup)
         goal = {unit: weight / sum(weights) for unit, weight in zip(lineup, weights, strict=True)}
         if goal.keys() != self.goal.keys():
+            self._relief = " + ".join(unit.name for unit in goal if unit not in self.goal)
             self._why, self._urgent, self.changing = why, urgent, True
-            self._left, self._adopted = _QUICK if urgent else self.handover, {}
+            self._left, self._adopted = _QUICK if urgent else self._time_to(goal), {}
         elif self._adopted:
             self._left = self.handover
         else:
@@ -96,6 +101,12 @@ class Dispatcher:
                 for unit, share in zip(self._units, self._weights, strict=True)
             ]
         limits = self._limits if not self._droops else self._stable_limits(lift)
+        if self._flow_ramp and self._left > self.handover and not self._series:
+            # A hand-over may pass through low flow, but a ramp would linger there.
+            limits = [
+                (min(max(low, _speed_inside_aor(pump, lift)), high), high)
+                for pump, (low, high) in zip(self._pumps, limits, strict=True)
+            ]
         _, speeds, self.surplus = split_duty(
             self._pumps, self._weights, flow, lift, self._series, limits, skip=self.changing
         )
@@ -111,12 +122,24 @@ class Dispatcher:
         self._left = max(self._left, _LEAST)
         self._refresh()
 
+    def _time_to(self, goal: dict[Unit, float]) -> float:
+        """A swap is never drawn out: while it lasts, both pumps deliver."""
+        old, new = self.shares.keys(), goal.keys()
+        one_way = old and new and (old < new or new < old)
+        return max(self.handover, self._flow_ramp) if one_way else self.handover
+
+    def _ramp_is_spent(self) -> bool:
+        """A pump is to leave, and none can slow down further: to wait would only delay the step."""
+        return self.surplus > 0 and any(unit not in self.goal for unit in self.shares)
+
     def _advance(self, now: float, dt: float, duty: Duty) -> None:
         if self.changing and all(map(_gives_nothing, self.shares)):
             self._shed(now)
         if self.changing and not self._bring_in(now):
             self._refresh()
             return
+        if self._flow_ramp and (duty.critical or duty.overdrawn or self._ramp_is_spent()):
+            self._left = min(self._left, self.handover)
         step = 1.0 if dt >= self._left else dt / self._left
         self._left -= dt
         for unit, share in self.shares.items():
@@ -167,7 +190,7 @@ class Dispatcher:
             unloaded = self._left <= 0 or unit.model.fixed_speed or not staying
             if unloaded and now - self._stopped_at >= _STAGGER:
                 self._stopped_at = now
-                unit.stop(now, self._why)
+                unit.stop(now, f"its load goes to {self._relief}" if self._relief else self._why)
                 del self.shares[unit]
         if self._left <= 0:
             # A pump that had to wait for another's place has its own hand-over still to come.
@@ -229,6 +252,11 @@ class Dispatcher:
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:
                 unit.command.speed = min(max(unit.command.speed, speed - leeway), speed + leeway)
+
+
+def _speed_inside_aor(pump: Pump, lift: float) -> float:
+    """The least at which it makes `lift` and stays clear of the AOR's low end."""
+    return math.sqrt(lift / max(pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow, 1.0), _LEAST))
 
 
 def _gives_nothing(unit: Unit) -> bool:

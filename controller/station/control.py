@@ -87,6 +87,9 @@ class StorageControl(Common):
     stop_level: NonNegative[Length] = Field(description="Where pumps stop.")
     min_velocity: NonNegative[Velocity] = Field(0.0, description="Slowest flow in the main while pumping.")
     min_running: int = Field(0, ge=0, le=1, description="1 keeps a pump running past `stop_level`.")
+    flow_ramp: Duration = Field(
+        0.0, description="Spreads the step in flow as a pump joins or leaves, within `min_speed` and the AOR."
+    )
     design_flow: Positive[Flow] | None = Field(None, description="The peak load, for `check`.")
 
 

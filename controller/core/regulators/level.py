@@ -127,7 +127,7 @@ class LevelRegulator(PipeRegulator):
     def _cap_flow(self, spare: float, pace: float) -> None:
         """With no stop to end a cycle, the flow must come down to the load as the `spare` volume runs out."""
         duty, load = self.duty, self._basin.load
-        steady = load + max(spare, 0.0) / self._response + pace
+        steady = load + max(spare, 0.0) / (self._response + self._control.flow_ramp) + pace
         lasting = max(load + spare / self._lasting + pace / 2, _REFILLING * load)
         duty.stores = True
         duty.steady_ceiling = max(steady - self._others_flow, _LEEWAY * duty.steady_flow)
