@@ -14,6 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.hsy_fit import RECORD, calibration, met
+from benchmarks.hsy_fouling import TERMS, Fouling
 from benchmarks.hsy_rules import ROW, Rows, breaches, daily_lowest, dry_days, spells, starts
 from controller.station.layout import Layout
 from controller.station.tables.series import read_series
@@ -91,6 +92,18 @@ def replayed(station, readings, speed, level):
     return predicted.power.sum() / predicted.total_flow.sum() / KWH
 
 
+def saving_if_fouled(result, station, record, rows):
+    """On kWh/m³, with both sides' speeds and levels replayed through pumps that lose head as they run."""
+    terms, costs = Fouling(result).fit(len(TERMS), result.fitted_rows), []
+    for own in (record, rows):
+        speed = np.zeros_like(result.history.readings.speed)
+        speed[:, [result.names.index(name) for name in station.pumps]] = own.speed
+        readings = replace(result.history.readings, speed=speed, suction=own.level)
+        flow, power = Fouling(result, readings).predict(terms)
+        costs.append(power.sum() / flow.sum())
+    return 1 - costs[1] / costs[0]
+
+
 def compare(figures):
     rows = []
     for what, (theirs, ours) in figures.items():
@@ -115,6 +128,8 @@ def notes(result, station, record, rows, summary):
         f"{summary.volume_m3:,.0f} m³ with {summary.energy_kwh:,.0f} kWh. Its rows, replayed as the record's "
         f"are, give {100 * (again * summary.volume_m3 / summary.energy_kwh - 1):+.2f} % on that energy."
     )
+    fouled = saving_if_fouled(result, station, record, rows)
+    yield f"With both replayed through the model of fouling, the saving is {100 * fouled:.1f} %."
     for whose, own in (("The record", record), ("Dutypoint", rows)):
         hours = (own.speed > 0).sum(axis=0) * ROW / 3600
         by_pump = ", ".join(f"{name}: {ran:.0f}" for name, ran in zip(station.pumps, hours, strict=True))

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import hsy_fit
+from benchmarks import hsy_fit, hsy_fouling
 from controller.station.layout import Layout
 from controller.station.load import load_station
 from dutypoint.calibration.caveats import caveats, is_fitted
@@ -111,3 +111,14 @@ def test_the_real_station_fitted_on_six_days_predicts_the_energy_of_the_last_fou
     assert result.agreement(~result.fitted_rows, fitted=False).energy_error < -0.02
     assert [name for n, name in enumerate(result.names) if not is_fitted(result, n)] == ["1.2", "1.3", "2.4"]
     assert says(result, "ragging")
+
+
+def test_fouling_through_each_run_predicts_the_real_station_better_than_constant_factors():
+    shared("data/series/hsy-scada.xlsx")
+    result, pumps = hsy_fit.calibration(), [0, 3, 4, 5, 6]
+    fouling, first = hsy_fouling.Fouling(result), result.fitted_rows
+    predicted = fouling.predict(fouling.fit(len(hsy_fouling.TERMS), first))
+    energy, flow, power = fouling.errors(predicted, ~first, pumps)
+    assert abs(energy) < 2
+    assert power.max() < 2
+    assert (flow < 4).sum() >= 4
