@@ -65,6 +65,8 @@ class Inspection:
         process = self._process
         before = process.promised() if process.metered else 0.0
         changed = self._wear.learn(sample, now)
+        if changed:
+            self._performance.forget()
         if changed and process.metered:
             change = process.promised() - before
             process.bias += change

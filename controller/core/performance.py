@@ -12,6 +12,7 @@ _BURST_FRICTION = 0.4  # of the file's
 _IMPOSSIBLE_GAIN = 0.18  # of the head; no pump is this much better than its curve
 _POWER_STEP, _FRICTION_STEP = 0.04, 0.3
 _POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
+_SURGE_TIME = 24.0  # seconds of steady running, after which the head is no longer speeding up the main
 _SEEN_FULL = 90.0  # seconds of pumping against a full main's head that show it to be full
 
 
@@ -22,16 +23,16 @@ class Performance:
         self._powers: dict[Unit, Trend] = {}  # for this stretch of steady running
         self._friction: Trend | None = None
         self._unfilled = process.layout.main.volume  # until this has been pumped, the main may be empty
-        self._full_for = 0.0
+        self._steady_for = self._full_for = 0.0
 
     def examine(self, evidence: list[Evidence], now: float, dt: float, steady: bool) -> bool:
         """True if a pump has been found wanting."""
         process = self._process
         self._unfilled -= process.flow * dt
+        self._steady_for = self._steady_for + dt if steady and evidence else 0.0
         self.suspected = False
         if not (evidence and steady):
-            self._powers.clear()
-            self._friction = None
+            self.forget()
             if not process.running:
                 self._at_rest()
             return False
@@ -41,6 +42,11 @@ class Performance:
         for item in evidence:
             stirred |= self._blame(item.unit, item.unit is culprit, now)
         return stirred
+
+    def forget(self) -> None:
+        """The pumps or their models have changed, so what was usual no longer is."""
+        self._powers.clear()
+        self._friction = None
 
     def take_drawdown(self, units: tuple[Unit, ...], ratio: float, now: float) -> None:
         """The well's rise and fall showed these pumps to give `ratio` of the flow expected of them."""
@@ -85,7 +91,7 @@ class Performance:
             seen = process.header_head - process.outlet_head - process.surge
             self._watch_burst(seen < -0.05 * process.lift)
             expected = process.layout.friction(process.flow)
-            if expected > 0.05 * process.lift > 0 and self._unfilled <= 0:
+            if expected > 0.05 * process.lift > 0 and self._unfilled <= 0 and self._steady_for > _SURGE_TIME:
                 self._friction = self._friction or Trend(seen / expected)
                 if self._friction.change(seen / expected, dt, _FRICTION_STEP) >= 1:
                     return culprit or _oddest(evidence).unit

@@ -1,10 +1,13 @@
 """A pump fails: it is found, stopped where it can be, and replaced, with one alarm for one cause."""
 
+from dataclasses import replace
+
 import pytest
 
+from simulator.runner import simulate
 from tests.core.manoeuvre import Manoeuvre, protection, without
 from tests.plants import example_station
-from tests.random_stations import random_station
+from tests.random_stations import random_scenario, random_station
 
 
 def booster(*events, load="26 L/s", station="booster"):
@@ -166,3 +169,14 @@ def test_no_pump_starts_on_a_source_that_is_already_low():
     run = Manoeuvre("booster", "26 L/s", more="initial: {source_level: 0.3 m}")
     run.run(30)
     assert (run.times("start"), run.alarms) == ([], {"low-level"})
+
+
+@pytest.mark.parametrize(
+    ("seed", "mode", "duration"),
+    [(1059, None, 5000), (2003, "level", 2500)],
+    ids=["surge", "newly found wear"],
+)
+def test_a_sound_pump_with_no_meter_is_not_said_to_have_left_its_curve(seed, mode, duration):
+    station, _ = random_station(seed, mode, pumps=2)
+    scenario = replace(random_scenario(seed, station, 15000 if mode else duration)[0], duration=duration)
+    assert simulate(station, scenario).summary.alarms == {}
