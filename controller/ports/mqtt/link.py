@@ -8,7 +8,7 @@ import aiomqtt
 
 from controller.ports.mqtt import topics
 from controller.ports.mqtt.connection import BrokerError, Connection, Receiver, connect, travels_in_clear
-from controller.ports.mqtt.outbox import Outbox
+from controller.ports.mqtt.outbox import BATCH, Outbox
 from controller.station.services import Mqtt
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 FIRST_RETRY, LONGEST_RETRY = 0.5, 5.0  # seconds
 GOOD_CONNECTION = 30.0  # seconds; two clients with one id evict each other sooner
 BACKLOG = 4096  # bytes: some dozens of commands
-BACKLOG_WAIT = 0.01  # seconds
+GATHER = 0.01  # seconds for which refusals collect: one at a time, each costs several turns of the loop
 
 
 class Link:
@@ -70,10 +70,11 @@ class Link:
     async def _send_refusals(self, connection: Connection) -> None:
         """Beside the news, which waits for the broker; but after reading, which may bring an `off`."""
         while await self._outbox.refused.wait():
-            if connection.unread_bytes() > BACKLOG:
-                await asyncio.sleep(BACKLOG_WAIT)
-            elif letters := self._outbox.take_refusals():
+            letters = [] if connection.unread_bytes() > BACKLOG else self._outbox.take_refusals()
+            if letters:
                 await connection.publish_in_order(self._prefix, letters)
+            if len(letters) < BATCH:
+                await asyncio.sleep(GATHER)
 
     async def _send_news(self, connection: Connection) -> None:
         while (letters := self._outbox.take()) or not self._outbox.closed:
