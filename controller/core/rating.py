@@ -96,7 +96,7 @@ class Rater:
         parts, speeds, surplus = split_duty(pumps, weights, flow, wanted, self.series, limits, skip=True)
         plan = Plan(pumps, weights, speeds, flow, wanted)
         if abs(surplus) > 1e-3:
-            self.work += 3 * len(pumps)
+            self.work += 8 * len(pumps)
             plan.lift = lift_at(pumps, speeds, flow, self.series)
             if not self.series:
                 parts = [p.flow_at(plan.lift, s) for p, s in zip(pumps, speeds, strict=True)]

@@ -28,6 +28,8 @@ def refine(rater: Rater, plan: Plan, steps: Sequence[float] = (1.12, 1.04, 1.015
     variable = [i for i, pump in enumerate(plan.pumps) if not pump.fixed_speed]
     if len(variable) < 2 or plan.grade is Grade.SHORT:
         return plan
+    if all(plan.speeds[i] >= plan.pumps[i].max_speed for i in variable):
+        return plan
     alike = max(plan.speeds) - min(plan.speeds) < 1e-9 and len({p.efficiency_factor for p in plan.pumps}) == 1
     if alike and plan.grade is Grade.GOOD:
         return plan
