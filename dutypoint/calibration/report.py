@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from controller.station.layout import Layout
 from controller.station.units import Dimension
 from dutypoint.calibration import tables
 from dutypoint.calibration.caveats import caveats, is_fitted
@@ -82,12 +83,15 @@ def _pump(result: Calibration, n: int) -> Html:
         ("Data sheet", GREY, 1.0, 1.0),
         ("Fitted", COLOURS[0], factors.head[n], factors.efficiency[n]),
     ):
-        shafts = [layout.fluid.density * pump.curve.specific_power(q, usual) for q in flows]
-        drawn = [pump.motor.electrical_power(shaft * on_head / on_efficiency) for shaft in shafts]
+        drawn = _drawn(layout, name, on_head / on_efficiency, flows, np.full_like(flows, usual))
         curve = [on_head * pump.curve.head(q, usual) for q in flows]
         heads.plot(scales.flow(flows), scales.head(curve), color=colour, label=label)
         powers.plot(scales.flow(flows), scales.of(Dimension.POWER, drawn), color=colour)
-    dots = [(powers, scales.of(Dimension.POWER, readings.power[rows, n] * ratio**3))]
+    # Motor and drive losses do not follow the cube law, so power is moved as the model's own would move.
+    on_power = factors.head[n] / factors.efficiency[n]
+    moved = _drawn(layout, name, on_power, flow * ratio, speed * ratio)
+    moved /= _drawn(layout, name, on_power, flow, speed)
+    dots = [(powers, scales.of(Dimension.POWER, readings.power[rows, n] * moved))]
     if not layout.series:  # in series the record does not give one pump's head
         dots.append((heads, scales.head(head * ratio**2)))
     for axes, values in dots:
@@ -100,6 +104,12 @@ def _pump(result: Calibration, n: int) -> Html:
     legend(heads)
     caption = f"{name}: rows moved to its usual speed. A flow or head that was not recorded is the model's."
     return figure(chart, caption)
+
+
+def _drawn(layout: Layout, name: str, on_power: float, flows: Values, speeds: Values) -> Values:
+    pump, scale = layout.pumps[name], on_power * layout.fluid.density
+    shafts = (scale * pump.curve.specific_power(q, s) for q, s in zip(flows, speeds, strict=True))
+    return np.array([pump.motor.electrical_power(shaft) for shaft in shafts])
 
 
 def _known(recorded: Values, modelled: Values) -> Values:
