@@ -15,6 +15,9 @@ from controller.station.layout import Layout
 _QUICK = 3.0  # seconds for a hand-over that cannot wait, and for a new share among the same pumps
 _STAGGER = 2.0  # between starts, for the supply, and between stops, for the surge
 _HOLD = 15.0  # seconds for which pumps found running keep their speeds
+_MOST_LEEWAY = 0.05  # of speed: by then the hold no longer restrains them
+_CAUGHT_UP = 0.03  # of speed, between a drive and its command
+_VALVE_PASSES = 0.2  # the opening from which a discharge valve can take load
 _LEAST = 1e-6
 
 
@@ -44,7 +47,7 @@ class Dispatcher:
     def settled(self) -> bool:
         """Pumps are carrying the load, and their drives have caught up with their commands."""
         for unit in self.shares:
-            if not -0.03 < unit.speed - unit.command.speed < 0.03:
+            if not -_CAUGHT_UP < unit.speed - unit.command.speed < _CAUGHT_UP:
                 return False
         return bool(self.shares)
 
@@ -170,7 +173,7 @@ class Dispatcher:
                     queued = True
         alone = not self.shares
         for unit in list(self.joining):
-            if unit.valve_opening(now) >= 0.2 and (alone or _at_speed(unit, now)):
+            if unit.valve_opening(now) >= _VALVE_PASSES and (alone or _at_speed(unit, now)):
                 self.joining.remove(unit)
                 self.shares[unit] = self.goal[unit] if alone else _LEAST
                 if alone and self._plan:
@@ -247,7 +250,7 @@ class Dispatcher:
 
     def _ease_in(self, now: float, duty: Duty) -> None:
         leeway = 0.01 + 0.008 * max(now - self._adopted_at - _HOLD, 0.0)
-        if leeway > 0.05 or duty.critical:
+        if leeway > _MOST_LEEWAY or duty.critical:
             self._adopted = {}
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:

@@ -24,6 +24,12 @@ class Grade(IntEnum):
 
 # How much each grade's miss counts beside power, when plans of one grade are compared.
 _MISS_WEIGHT = (0.0, 0.3, 10.0, 30.0, 100.0)
+_FAR_PAST = 0.25  # a miss of a limit that cannot wait for a hand-over
+_ROUNDING = 1e-3  # of the duty: a surplus that is only the solver's
+_OUT_OF_REACH = 0.004  # of the flow: a surplus from which the speed limits rule that flow out
+_FAR_SHORT = 0.1  # of the flow: short, even where a flat curve all but holds the lift
+_LIFT_BAND = 0.02  # either side of the wanted lift, that counts as on the setpoint
+_FLOW_UNDER, _FLOW_OVER = 0.002, 0.01  # the same for flow, where too little is the worse miss
 _GOLDEN = 0.381966
 Complaint = tuple[str, str, float]  # a format with {name} and {value}, then those two
 
@@ -50,7 +56,7 @@ class Plan:
     @property
     def dire(self) -> bool:
         """Too bad to be left for an orderly hand-over."""
-        return self.grade is Grade.SHORT or (self.grade is Grade.PAST_LIMIT and self.miss > 0.25)
+        return self.grade is Grade.SHORT or (self.grade is Grade.PAST_LIMIT and self.miss > _FAR_PAST)
 
     @property
     def why(self) -> str:
@@ -95,7 +101,7 @@ class Rater:
         limits = [(p.min_speed, p.max_speed) for p in pumps]
         parts, speeds, surplus = split_duty(pumps, weights, flow, wanted, self.series, limits, skip=True)
         plan = Plan(pumps, weights, speeds, flow, wanted)
-        if abs(surplus) > 1e-3:
+        if abs(surplus) > _ROUNDING:
             self.work += 8 * len(pumps)
             plan.lift = lift_at(pumps, speeds, flow, self.series)
             if not self.series:
@@ -105,13 +111,13 @@ class Rater:
         if plan.grade is Grade.PAST_LIMIT and not surplus and not self.series:
             plan = self._out_of_run_out(plan, parts) or plan
         excess = plan.lift / wanted - 1
-        if surplus < -1e-3:
+        if surplus < -_ROUNDING:
             miss = max(-excess, 0.0) - 0.2 * surplus
-            grade = Grade.SHORT if excess < -0.02 or surplus < -0.1 else Grade.OFF_SETPOINT
+            grade = Grade.SHORT if excess < -_LIFT_BAND or surplus < -_FAR_SHORT else Grade.OFF_SETPOINT
             plan.mark(grade, miss + 0.02, ("the running pumps are at full speed", "", 0))
         elif plan.lift > self.duty.max_lift:
             plan.mark(Grade.PAST_LIMIT, excess, ("the pressure would be too high", "", 0))
-        elif excess > 0.02:
+        elif excess > _LIFT_BAND:
             plan.mark(Grade.OFF_SETPOINT, 0.1 * excess, ("the running pumps cannot slow down further", "", 0))
         elif self._without_headroom(plan):
             plan.mark(Grade.OUTSIDE_POR, 0.0, ("the running pumps are nearly at full speed", "", 0))
@@ -180,21 +186,21 @@ class Rater:
         limits = [(p.min_speed, p.max_speed) for p in pumps]
         parts, speeds, surplus = split_duty(pumps, weights, flow, lift, self.series, limits, skip=True)
         plan = Plan(pumps, weights, speeds, flow, lift)
-        if abs(surplus) > 0.004 or flow <= 0:
+        if abs(surplus) > _OUT_OF_REACH or flow <= 0:
             self.work += len(pumps)
             plan.mark(Grade.SHORT, math.inf, ("the pumps cannot make the lift", "", 0))
             return plan
         self._judge(plan, parts)
         excess = flow / self.flow - 1
-        if excess < -0.002:
+        if excess < -_FLOW_UNDER:
             grade = Grade.SHORT if self.duty.critical else Grade.OFF_SETPOINT
             plan.mark(grade, -excess, ("more flow is needed than the running pumps may give", "", 0))
-        elif excess > 0.01 and not self.duty.stores:
+        elif excess > _FLOW_OVER and not self.duty.stores:
             plan.mark(Grade.OFF_SETPOINT, excess, ("the running pumps cannot slow down further", "", 0))
         elif flow > self.ceiling:
             complaint = ("the running pumps would take the level too far", "", 0)
             plan.mark(Grade.OFF_SETPOINT, flow / self.ceiling - 1, complaint)
-        elif excess > 0.01 and self.duty.load < flow:
+        elif excess > _FLOW_OVER and self.duty.load < flow:
             # Starts each second, over what the limits allow: one for each pump in each fill and empty.
             cycling = len(pumps) * self.duty.load * (1 - self.duty.load / flow) / self.duty.turnover
             if cycling > 1 - self.margin:

@@ -15,6 +15,8 @@ _INDEPENDENT = 25  # the most that a signal's rows count for: a meter's own erro
 _BEST_METER = 0.005
 _HUBER = 2.0  # standard deviations, past which a row's pull grows no more
 _STEP = 1e-4
+_SETTLED = 2e-4  # a move too small to show in a factor's three decimals
+_CONFUSED = 0.45  # the correlation from which two factors are named as hard to tell apart
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def _rival(covariance: Values, n: int) -> int | None:
     likeness = abs(covariance[n]) / np.sqrt(covariance[n, n] * np.diag(covariance))
     count = len(covariance) // 2
     likeness[[n, (n + count) % (2 * count) if n < 2 * count else n]] = 0  # a pump's own two go together
-    return int(likeness.argmax()) if likeness.max() > 0.45 else None
+    return int(likeness.argmax()) if likeness.max() > _CONFUSED else None
 
 
 class _Problem:
@@ -141,7 +143,7 @@ class _Problem:
                 if self._cost(trial, tried, weights) < cost:
                     vector, misses, flows = trial, tried, tried_flows
                     break
-            if abs(vector - before).max() < 2e-4:
+            if abs(vector - before).max() < _SETTLED:
                 break
         return vector, information
 
