@@ -10,6 +10,7 @@ from controller.station.layout import Layout
 from controller.station.piping import Basin, PressurisedMain
 
 _RISE_LAG = 5.0  # seconds
+_USUAL_VESSEL = 25.0  # seconds in which one pump would raise the header by its own lift
 
 
 class Process:
@@ -27,6 +28,7 @@ class Process:
         self._floor = None if isinstance(station.source, PressurisedMain) else station.source.floor
         self._customers, self._series = layout.customers_set_flow, layout.series
         self._inertance = layout.main.inertance
+        self._largest = max(pump.curve.bep_flow for pump in layout.pumps.values())
 
         self.surge = self._last_flow = 0.0  # head spent speeding up the main
 
@@ -43,6 +45,10 @@ class Process:
         self.backflow = 0.0
         self.rise = 0.0  # of the header head, each second
         self.capacitance = 0.0
+        self.smoothing = (
+            0.0  # further seconds of it, since a large vessel turns a gauge's noise into much flow
+        )
+        self._smooth_head = self._smooth_flow = 0.0
         self.bypass = 0.0  # how far open
         self.bias = 0.0  # lift that the curves promise beyond what is seen
         self.friction_factor = 1.0  # on the file's, by measurement
@@ -73,7 +79,8 @@ class Process:
 
     def update(self, dt: float, integrate: bool = True) -> None:
         self._read_suction(dt, dt if integrate else 0.0)
-        before, was_gauged = self.header_head, self.gauged
+        was_gauged, smoothing = self.gauged, dt / (self.smoothing + dt)
+        lag = _RISE_LAG + self.smoothing / 2
         head = self.gauge.value()
         self.at_header = head is not None
         if head is None:
@@ -82,7 +89,9 @@ class Process:
         self.gauged = head is not None
         if head is not None:
             self.header_head = head
-            self.rise += ((head - before if was_gauged else 0.0) - self.rise * dt) / (_RISE_LAG + dt)
+            step = (head - self._smooth_head) * smoothing if was_gauged else 0.0
+            self._smooth_head = self._smooth_head + step if was_gauged else head
+            self.rise += (step - self.rise * dt) / (lag + dt)
         else:
             self.rise = 0.0
         aside = self.capacitance * self.rise
@@ -94,12 +103,13 @@ class Process:
         if flow is None:
             self.pumped = self._pumped_by_curves(dt)
             # What went into the vessel is known only with a lag, so the pumps' flow is given the same.
-            self._lagged += (self.pumped - self._lagged) * (
-                dt / (_RISE_LAG + dt) if self.capacitance else 1.0
+            self._smooth_flow += (self.pumped - self._smooth_flow) * smoothing
+            self._lagged += (self._smooth_flow - self._lagged) * (
+                dt / (lag + dt) if self.capacitance else 1.0
             )
             flow = self._lagged - aside
         else:
-            self.pumped = self._lagged = flow + aside
+            self.pumped = self._lagged = self._smooth_flow = flow + aside
             if head is None:
                 self._head_from_flow()
         self.flow, self.backflow = (flow, 0.0) if flow > 0 else (0.0, -flow)
@@ -113,6 +123,9 @@ class Process:
         self.capacitance = (
             vessel.capacitance(self.header_head - self.layout.header_elevation) if vessel else 0.0
         )
+        size = self.capacitance * max(self.lift, 0.0) / self._largest / _USUAL_VESSEL
+        # Filtered twice, the noise in a rise falls as the lag to the power 3/2.
+        self.smoothing = _RISE_LAG / 2 * (size ** (2 / 3) - 1) if size > 1 else 0.0
         surge, self._last_flow = self._inertance * (self.flow - self._last_flow) / dt, self.flow
         self.surge += (surge - self.surge) * dt / (4 + dt)
         turning = self.turning()

@@ -226,7 +226,7 @@ class Unit:
 
     def _sequence(self, now: float) -> bool:
         """Runs while something is under way. True if it changed the pump's standing."""
-        command, before = self.command, (self.fault, self.runaway, self.command.run)
+        command, before = self.command, (self.fault, self.locked_out, self.runaway, self.command.run)
         if self.fault is not None and self.in_command and self.remote:
             self._recover(now)
         if self.closing and now - self.valve_moved_at >= self.travel:
@@ -251,7 +251,7 @@ class Unit:
             and now - max(self.told_at, self.started_at) > self._answer_time + 2 * self.plate.ramp
         ):
             self.runaway = True
-        return before != (self.fault, self.runaway, command.run)
+        return before != (self.fault, self.locked_out, self.runaway, command.run)
 
     def _recover(self, now: float) -> None:
         if self.command.reset and now >= self._reset_until:

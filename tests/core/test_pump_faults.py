@@ -73,6 +73,7 @@ def test_resets_are_counted_then_the_pump_is_locked_out_until_an_operator_resets
     run.run(400)
     assert run.messages("note") == ["P1: automatic reset 1", "P1: automatic reset 2"]
     assert run.status.pumps["P1"].state == "locked out"
+    assert run.times("alarm", "locked-out:P1")[0] < run.times("note")[-1] + 10
     run.restart()
     run.run(200)
     assert run.status.pumps["P1"].state == "locked out"

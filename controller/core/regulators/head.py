@@ -84,9 +84,11 @@ class HeadRegulator(Regulator):
         if filling:
             target = filling.limit(target, dt)
         error = target - process.header_head if process.gauged else 0.0
-        self.error += (error - self.error) * dt / (1.0 + dt)
+        self.error += (error - self.error) * dt / (1.0 + process.smoothing / 2 + dt)
         lift = target - process.suction_head
         response = self._response if process.at_header else self._far_response
+        if process.smoothing and not self._control.tuning.response:
+            response += 2.5 * process.smoothing
 
         flow = load + process.bypass * self.layout.bypass_flow(lift) if process.bypass else load
         duty.wanted, duty.why, duty.hold = True, "there is demand", False
