@@ -8,6 +8,7 @@ from controller.hydraulics.suction import flow_at_submergence
 
 _DETECTED_RUNNING = ("dry-run", "dead-head", "cavitation")
 _LIMITS = ("outside-aor", "npsh-margin", "motor-overload")
+_SHARE_GAIN = 0.15  # in each round
 _OVERLOADED, _RELIEVED = 1.02, 0.97  # of the motor's limit
 _STARVED, _FED = 1.03, 1.08  # NPSHa over NPSHr
 _SLOWING, _RECOVERY = 0.02, 0.005  # of rated speed, in each round
@@ -38,6 +39,7 @@ def report_standing(units: list[Unit], alarms: Annunciator, now: float) -> None:
 
 def drop_suspicions(unit: Unit, alarms: Annunciator) -> None:
     """A pump that is starting or stopping is off its curves for good reason."""
+    unit.share = None
     for kind in (*_DETECTED_RUNNING, *_LIMITS):
         alarms.drop_pending(kind, unit.name)
 
@@ -46,6 +48,8 @@ def check_limits(unit: Unit, process: Process, alarms: Annunciator) -> bool:
     """For a pump that is up to speed. True if its speed ceiling has moved."""
     pump, flow, speed = unit.model, unit.flow, unit.speed
     share = pump.bep_share(flow, speed)
+    # At low flow one estimate is noisy enough to keep restarting the alarm's delay.
+    share = unit.share = share if unit.share is None else unit.share + _SHARE_GAIN * (share - unit.share)
     outside = pump.region(share) is Region.OUTSIDE
     alarms.watch("outside-aor", unit.name, outside, f"{100 * share:.0f} % of BEP flow" if outside else "")
 

@@ -12,6 +12,7 @@ _BURST_FRICTION = 0.4  # of the file's
 _IMPOSSIBLE_GAIN = 0.18  # of the head; no pump is this much better than its curve
 _POWER_STEP, _FRICTION_STEP = 0.04, 0.3
 _POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
+_TELLING_FLOW = 0.5  # of BEP flow; below it the curve is too flat for the lift to say what power is due
 _SURGE_TIME = 24.0  # seconds of steady running, after which the head is no longer speeding up the main
 _SEEN_FULL = 90.0  # seconds of pumping against a full main's head that show it to be full
 
@@ -82,7 +83,9 @@ class Performance:
         """With no meter, a sudden change in flow shows only in the power, or in the main's friction."""
         process, changes = self._process, {}
         for item in evidence:
-            if item.power_ratio is not None:
+            if (item.unit.share or 1.0) < _TELLING_FLOW:
+                self._powers.pop(item.unit, None)
+            elif item.power_ratio is not None:
                 trend = self._powers.setdefault(item.unit, Trend(item.power_ratio))
                 change = trend.change(item.power_ratio, dt, _POWER_STEP)
                 changes[item.unit] = change + 10 * (not _POWER_RANGE[0] < trend.now < _POWER_RANGE[1])

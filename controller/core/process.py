@@ -44,6 +44,8 @@ class Process:
         self.unseen = 0.0  # of that, from pumps that have gone silent but may still run
         self.backflow = 0.0
         self.rise = 0.0  # of the header head, each second
+        self.noise = self.rise_noise = 0.0  # standard deviations of the header head, and of its rise
+        self._jump = 0.0
         self.capacitance = 0.0
         self.smoothing = (
             0.0  # further seconds of it, since a large vessel turns a gauge's noise into much flow
@@ -88,7 +90,7 @@ class Process:
             head = next((head for head in implied if head is not None), None)
         self.gauged = head is not None
         if head is not None:
-            self.header_head = head
+            self._jump, self.header_head = head - self.header_head - self.rise * dt, head
             step = (head - self._smooth_head) * smoothing if was_gauged else 0.0
             self._smooth_head = self._smooth_head + step if was_gauged else head
             self.rise += (step - self.rise * dt) / (lag + dt)
@@ -126,6 +128,10 @@ class Process:
         size = self.capacitance * max(self.lift, 0.0) / self._largest / _USUAL_VESSEL
         # Filtered twice, the noise in a rise falls as the lag to the power 3/2.
         self.smoothing = _RISE_LAG / 2 * (size ** (2 / 3) - 1) if size > 1 else 0.0
+        if learn and self.gauged:
+            # A true jump in the head is not noise, so one sample can add only a little.
+            self.noise += 0.1 * (min(0.9 * abs(self._jump), 3 * self.noise + 0.1) - self.noise)
+            self.rise_noise = self.noise / (_RISE_LAG + 2 * self.smoothing)
         surge, self._last_flow = self._inertance * (self.flow - self._last_flow) / dt, self.flow
         self.surge += (surge - self.surge) * dt / (4 + dt)
         turning = self.turning()

@@ -51,6 +51,7 @@ class Unit:
         self.in_command = False  # it has been taken over, so `command` may be sent
         self.runaway = False
         self.flow = 0.0  # estimated
+        self.share: float | None = None  # of BEP flow, smoothed while it is in its stride
         self.told_at = self.started_at = self.stopped_at = -math.inf
         self.valve_moved_at = self.lost_at = -math.inf
         self.closing = False  # its valve is closing, and then it stops

@@ -95,6 +95,33 @@ def test_at_very_low_demand_it_boosts_the_vessel_and_sleeps(station, load, wante
     assert station.alarms == set()
 
 
+@pytest.mark.parametrize("lacking", [(), ("meter",)])
+@pytest.mark.parametrize("load", ["0.8 L/s", "1.6 L/s"])
+def test_a_trickle_under_a_noisy_gauge_is_met_by_whole_cycles_within_the_start_limit(load, lacking):
+    station = Manoeuvre(without(example_station("booster"), *lacking), load, noise="0.5 %")
+    run = station.after(120, 3600)
+    assert min(later - start for start, later in pairwise(station.times("start"))) > 50
+    assert run.span("pressure")[0] > 2.85
+    assert station.alarms == set()
+
+
+def test_a_trickle_that_no_sleep_can_serve_raises_its_alarm_through_the_noise():
+    station = Manoeuvre(without(example_station("booster"), "meter"), "3.5 L/s", noise="0.5 %")
+    station.run(900)
+    assert station.alarms == {"outside-aor:P4"}
+
+
+@pytest.mark.parametrize("lacking", [(), ("meter",)])
+def test_a_very_large_vessel_does_not_turn_the_gauges_noise_into_hunting(lacking):
+    large = without(example_station("booster", ("volume: 1000 L", "volume: 30 m3")), *lacking)
+    station = Manoeuvre(large, "26 L/s", noise="0.5 %")
+    run = station.after(900, 1200)
+    assert len(run.lineups()) == 1
+    assert run.share_of_time(0.7, 1.2) > 0.99
+    assert run.off("pressure", 3.0) < 0.1
+    assert station.alarms == set()
+
+
 def test_sleep_comes_whatever_the_suction_head():
     events = ("at: 5 min, suction_pressure: 3 bar, for: 5 min", "at: 12 min, suction_pressure: 1.2 bar")
     station = Manoeuvre("remote-monitor", "0.3 L/s", *events)

@@ -75,10 +75,13 @@ class HeadRegulator(Regulator):
         process, duty = self.process, self.duty
         # Demand that has fallen for want of pressure will be back with the pressure.
         lag = 20 * self._filter if duty.critical and process.flow < process.load else self._filter
-        leap = process.flow > 1.2 * process.load + 0.05 * self.smallest_flow
+        doubt = 0.0 if process.metered else 3 * process.capacitance * process.rise_noise
+        leap = process.flow > 1.2 * process.load + 0.05 * self.smallest_flow + doubt
         if leap and (process.metered or duty.critical or not process.running):
             lag = self._filter / 8
-        load = process.load = process.load + (process.flow - process.load) * dt / (lag + dt)
+        # Noise about a trickle goes under zero as often as over, and both halves must count.
+        load = process.load + (process.flow - process.backflow - process.load) * dt / (lag + dt)
+        load = process.load = load if load > 0 else 0.0
         target = self.target = self._target(load)
         filling = self._filling if self._filling and self._filling.active else None
         if filling:
@@ -131,7 +134,7 @@ class HeadRegulator(Regulator):
         )
         if self._filling:
             self._filling.watch(dt)
-        overfull = duty.flow <= 0 and self.error < 0 and bool(self.stager.lineup)
+        overfull = duty.flow <= 0 and bool(self.stager.lineup) and self._low_demand.can_coast(self.target)
         self._overfull_for = self._overfull_for + dt if overfull else 0.0
         if self._overfull_for > 10 and not self._low_demand.engaged and not self.bypass_open:
             self._low_demand.sleep(now)

@@ -17,6 +17,9 @@ _LOW_FOR = 20.0
 _LEAST_SLEEP = 20.0
 _LONGEST_BOOST = 600.0
 _QUICKEST_BOOST = 5.0
+_STRETCHED = 2.0  # times the usual boost, at most, to make a cycle that the start limits can bear
+_PACE = 1.1  # times the shortest such cycle
+_SURE = 3.5  # standard deviations of the gauge's noise
 _NO_DEMAND = 0.02  # of BEP flow: less than a meter can tell from none
 
 
@@ -37,6 +40,7 @@ class LowDemand:
         self.phase, self.engaged = Phase.AWAKE, False
         self._low_for = self._high_for = self._since = self._aim = 0.0
         self._least_flow = self._charge_flow = self._boost = 0.0
+        self._head = self._rise = 0.0  # smoothed, while asleep
 
     def begin(self) -> None:
         process, regulator = self._process, self._regulator
@@ -52,9 +56,8 @@ class LowDemand:
         if not process.gauged:
             self._enter(Phase.AWAKE, now)
         elif self.phase is Phase.ASLEEP:
-            # The pump is woken early by as long as it takes to come up to speed.
-            coming = process.header_head + min(process.rise, 0.0) * self._lead_time
-            if coming < target - 0.3 and min(process.header_head, coming + 2.0) < target + self._boost / 2:
+            head, coming = self._foresee(dt)
+            if coming < target - 0.3 and min(head, coming + 2.0) < target + self._boost / 2:
                 self._enter(Phase.BOOSTING if self._can_sleep(now, target) else Phase.AWAKE, now)
             else:
                 needless = target <= process.suction_head
@@ -95,6 +98,12 @@ class LowDemand:
         """The vessel is over its target and feeds the customers, so the pumps have nowhere to pump."""
         self._enter(Phase.ASLEEP, now)
 
+    def can_coast(self, target: float) -> bool:
+        """What is stored over the target would outlast a stop and a start."""
+        process = self._process
+        spare = self._stored(target, process.header_head - process.noise)
+        return spare > 0 and (spare > process.load * 2 * self._lead_time or self._no_demand())
+
     def describe(self) -> str:
         if self.phase is Phase.BOOSTING:
             return "Demand is very low: boosting the pressure before sleeping"
@@ -114,7 +123,22 @@ class LowDemand:
 
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase, self.engaged, self._since = phase, phase is not Phase.AWAKE, now
-        self._aim = self._process.header_head
+        self._aim = self._head = self._process.header_head
+        self._rise = 0.0
+
+    def _foresee(self, dt: float) -> tuple[float, float]:
+        """The header head, and what it will be by the time that a pump woken now is up to speed."""
+        process = self._process
+        lag, doubt = min(12 * process.noise, 10.0), _SURE * process.rise_noise
+        self._head += (process.header_head - self._head) * dt / (lag + dt)
+        if not process.running:  # until then, the rise still remembers the charge
+            self._rise += (process.rise - self._rise) * dt / (2 * lag + dt)
+        # A fall too great to be noise is not smoothed.
+        head = min(self._head + min(self._rise, 0.0) * lag, process.header_head + _SURE * process.noise)
+        return head, head + min(self._rise, process.rise + doubt, 0.0) * self._lead_time
+
+    def _no_demand(self) -> bool:
+        return self._process.load < _NO_DEMAND * self._regulator.smallest_flow
 
     def _charge(self, now: float, dt: float, target: float, trim: float) -> None:
         """The aim rises as the vessel should, so a pump that is weaker than its curve is driven harder."""
@@ -127,7 +151,10 @@ class LowDemand:
         self._aim = min(self._aim, process.header_head + 0.15 * (top - process.suction_head))
         duty.lift = max(self._aim, min(process.header_head, top), target) - process.suction_head + trim
         duty.hold = True
-        if process.header_head >= top - 0.1 * self._boost or now - self._since > _LONGEST_BOOST:
+        if (
+            process.header_head - process.noise >= top - 0.1 * self._boost
+            or now - self._since > _LONGEST_BOOST
+        ):
             self._enter(Phase.ASLEEP, now)
 
     def _size_up(self, now: float, target: float) -> None:
@@ -145,8 +172,14 @@ class LowDemand:
         top = pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow * pump.max_speed, pump.max_speed)
         if pump.fixed_speed and not self._control.sleep_boost:
             boost = top - lift
-        self._boost = max(min(boost, top - lift, self._regulator.max_head - target), 0.5)
+        most = max(min(top - lift, self._regulator.max_head - target), 0.5)
+        self._boost = min(boost, most)
         self._charge_flow = _flow_at_share(unit, 1.1 * pump.por[0], lift + self._boost)
+        if not self._control.sleep_boost:
+            # Staying inside the AOR comes before the setpoint.
+            most = min(most, _STRETCHED * boost)
+            while self._boost < most and not self._paced(target, _PACE):
+                self._boost = min(self._boost + 0.1 * boost, most)
 
     def _can_sleep(self, now: float, target: float) -> bool:
         """Only for long enough to be worth a start, and only if a pump will be free to make it."""
@@ -154,18 +187,23 @@ class LowDemand:
         self._size_up(now, target)
         if process.load >= 1.25 * self._least_flow:
             return False
-        sleep = self._stored(target, target + self._boost) / max(process.load, 1e-9)
         units = [unit for unit in process.units if unit.available]
-        starts = sum(unit.recent_starts.maxlen or 0 for unit in units if unit.starts_left(now) > 1)
-        if starts and process.load < _NO_DEMAND * self._regulator.smallest_flow:
+        if self._no_demand() and any(unit.starts_left(now) > 1 for unit in units):
             return True  # however short the sleep, the other choice is to dead-head
-        charge = sleep * process.load / max(self._charge_flow - process.load, 1e-9)
-        paced = starts > 0 and sleep + charge + 2 * self._lead_time >= 3600 / starts
+        sleep = self._stored(target, target + self._boost) / max(process.load, 1e-9)
+        paced = self._paced(target) and sum(max(unit.starts_left(now), 0) for unit in units) > 1
         free = min(
             (max(u.wait(now) if not u.running else 0.0, u.plate.rest + u.plate.ramp) for u in units),
             default=0,
         )
         return sleep >= max(_LEAST_SLEEP, free) and (paced or sleep >= 3600)
+
+    def _paced(self, target: float, margin: float = 1.0) -> bool:
+        """Whether the pumps' start limits together can bear the cycle of charging and sleeping."""
+        load, stored = max(self._process.load, 1e-9), self._stored(target, target + self._boost)
+        cycle = stored / load + stored / max(self._charge_flow - load, 1e-9)
+        starts = sum(unit.recent_starts.maxlen or 0 for unit in self._process.units if unit.available)
+        return cycle * starts >= 3600 * _PACE * margin
 
     def _stored(self, low: float, high: float) -> float:
         """What the vessel and the main's own stretch give up between two header heads."""
