@@ -79,7 +79,7 @@ class Dispatcher:
             self._left, self._adopted = _QUICK if urgent else self._time_to(goal), {}
         elif self._adopted:
             self._left = self.handover
-        else:
+        elif not self.changing:  # or a plan that keeps moving would never let the hand-over end
             self._left = max(self._left, _QUICK)
         self.goal, self._plan = goal, plan
 

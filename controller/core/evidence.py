@@ -6,6 +6,7 @@ from controller.core.process import Process
 from controller.core.unit import Unit
 
 LOW_POWER = 0.93  # of the curve's; further off than a drive's reading usually is
+_LEAST_SHAFT = 0.025  # of the motor's rating; a drive's reading is too coarse to tell less from nothing
 
 
 @dataclass(slots=True)
@@ -13,7 +14,7 @@ class Evidence:
     unit: Unit
     size: float  # BEP flow at this speed
     expected_flow: float
-    power_ratio: float | None = None  # None where no power is reported
+    power_ratio: float | None = None  # None where no power is reported, or too little to judge by
     # These two only when the power is low:
     shaft_share: float = 1.0  # of what it takes at shut-off
     delivery: float | None = None  # 0 at shut-off power and 1 at the expected, where those differ enough
@@ -21,9 +22,11 @@ class Evidence:
 
 def weigh(unit: Unit, process: Process) -> Evidence:
     pump, speed = unit.tracked, unit.speed
-    flow = unit.flow if process.layout.series else pump.flow_at(max(process.lift, 0.0), speed, unit.flow)
+    lost_in_noise = process.noise > 0.1 * pump.curve.shutoff_head * speed * speed
+    by_lift = not process.layout.series and not lost_in_noise
+    flow = pump.flow_at(max(process.lift, 0.0), speed, unit.flow) if by_lift else unit.flow
     evidence = Evidence(unit, pump.curve.bep_flow * speed, flow)
-    if unit.power is None:
+    if unit.power is None or pump.shaft_power(flow, speed) < _LEAST_SHAFT * pump.motor.rating:
         return evidence
     expected = pump.power(min(flow, pump.curve.last_flow * speed), speed)
     evidence.power_ratio = unit.power / expected

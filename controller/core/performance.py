@@ -64,10 +64,16 @@ class Performance:
         head = max(item.unit.model.head(item.unit.flow, item.unit.speed) for item in evidence)
         loss = process.bias / max(head, 1.0) + max(1 - item.unit.derating for item in evidence)
         tolerance = _LOST_HEAD[all(item.unit.known for item in evidence)]
-        poor, gain = loss * len(evidence) ** 0.7 > tolerance, loss < -0.85 * tolerance
+        gain = loss < -0.85 * tolerance
+        if not process.layout.customers_set_flow:
+            # Friction that the gauge has seen in the main is no fault of the station's.
+            rougher = max(process.friction_seen - process.friction_factor, 0.0)
+            loss -= rougher * process.layout.friction(process.flow) / max(head, 1.0)
+        poor = loss * len(evidence) ** 0.7 > tolerance
         worst = _oddest(evidence)
         honest = worst.power_ratio is not None and abs(worst.power_ratio - 1) < 0.03
-        leak = honest and len(evidence) < len(process.units) and loss > 0.6 * tolerance
+        way_back = len(evidence) < len(process.units) and not process.layout.series
+        leak = honest and way_back and loss > 0.6 * tolerance
         alarms.watch("check-valve-leak", "", leak)
         if process.layout.customers_set_flow:
             alarms.watch("readings-disagree", "", loss < -_IMPOSSIBLE_GAIN and not process.unseen)

@@ -7,7 +7,7 @@ from controller.core.remote import remote_gauges
 from controller.core.unit import Unit
 from controller.hydraulics.pipes import LOSS_EXPONENT
 from controller.station.layout import Layout
-from controller.station.piping import Basin, PressurisedMain
+from controller.station.piping import Basin, Loop, PressurisedMain
 
 _RISE_LAG = 5.0  # seconds
 _USUAL_VESSEL = 25.0  # seconds in which one pump would raise the header by its own lift
@@ -27,6 +27,7 @@ class Process:
         self.remotes = remote_gauges(layout, instruments)
         self._floor = None if isinstance(station.source, PressurisedMain) else station.source.floor
         self._customers, self._series = layout.customers_set_flow, layout.series
+        self._loop = isinstance(station.delivery, Loop)
         self._inertance = layout.main.inertance
         self._largest = max(pump.curve.bep_flow for pump in layout.pumps.values())
 
@@ -212,6 +213,8 @@ class Process:
             head = self._floor + level
         if head is not None:
             self.suction_head += (head - self.suction_head) * dt / (2.0 + dt)
+        if self._loop:
+            self.outlet_head = self.suction_head  # whatever its fill pressure, a loop has no static lift
 
     def _learn_friction(self, dt: float) -> None:
         remote = next((r for r in self.remotes.values() if r.instrument.value() is not None), None)
@@ -222,7 +225,7 @@ class Process:
             by_file, seen = self.layout.friction(self.flow), self.header_head - self.outlet_head - self.surge
         else:
             return
-        if by_file > 0.1 * self.lift > 0:
+        if by_file > 0.1 * self.lift > 0 and by_file > 2 * self.noise:
             ratio = min(max(seen / by_file, 0.0), 3.0)  # beyond these it is a surge
             self.friction_seen += (ratio - self.friction_seen) * dt / (30 + dt)
             bounded = min(max(self.friction_seen, 0.6), 2.0)

@@ -12,6 +12,7 @@ BOUNDS = (0.75, 1.15)  # times the file's factors
 _PRIOR = 0.05
 _DRIFT = 0.004**2 / 86400  # variance gained each second
 _HEAD_NOISE, _POWER_NOISE = 0.012, 0.015
+_POWER_FLOOR = 0.003  # of the motor's rating: at low speed, a drive's error does not shrink with its power
 _KNOWN = 0.015  # standard deviation under which a factor is reported
 _STEP = 0.015  # control's model moves only by this much or more, so that equal pumps stay equal
 _WINDOW = 48.0
@@ -108,7 +109,10 @@ class WearTracker:
         start = list(self.factors)
         expected, gradients = self._linearise(sample, places)
         seen = [sample.lift, *sample.powers]
-        noises = [_HEAD_NOISE * max(sample.lift, 1.0), *(_POWER_NOISE * power for power in expected[1:])]
+        noises = [max(_HEAD_NOISE * max(sample.lift, 1.0), self._process.noise / 2)] + [
+            max(_POWER_NOISE * power, _POWER_FLOOR * unit.filed.motor.rating)
+            for unit, power in zip(sample.units, expected[1:], strict=True)
+        ]
         for value, guess, gradient, noise in zip(seen, expected, gradients, noises, strict=True):
             if value is not None:
                 moved = sum(slope * (self.factors[i] - start[i]) for i, slope in gradient.items())

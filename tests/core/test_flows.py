@@ -126,3 +126,27 @@ def test_handover_is_the_time_that_a_pump_takes_to_leave(seconds):
     station.order("set", "flow", "18")
     station.until(lambda _: any(pump.state == "leaving" for pump in station.status.pumps.values()), 300)
     assert len(station.until(lambda _: station.times("stop"), 100)) == pytest.approx(seconds, abs=2)
+
+
+@pytest.mark.parametrize(("name", "load"), [("heating", "250 kW"), ("cooling", "160 kW")])
+def test_a_loop_at_a_lift_no_greater_than_its_gauges_noise_runs_on_calmly(name, load):
+    station = Manoeuvre(name, load, noise="0.5 %")
+    station.run(120)
+    assert {pump.state for pump in station.status.pumps.values()} == {"running", "stopped"}
+    assert not station.controller._dispatcher.changing
+    assert len(station.run(3000).lineups()) == 1
+    assert station.alarms == set()
+
+
+def test_a_loops_fill_pressure_is_not_taken_for_static_lift():
+    station = Manoeuvre("heating", "1500 kW", "at: 15 min, suction_pressure: 1.3 bar")
+    flow = station.after(840, 50).mean("flow")
+    assert station.run(600).off("flow", flow) < 0.04 * flow
+    assert station.alarms == set()
+
+
+@pytest.mark.parametrize("name", ["series", "brine-transfer"])
+def test_a_rough_main_is_not_taken_for_a_leak_or_a_clog(name):
+    station = Manoeuvre(name, more="plant: {friction: 140 %}")
+    station.run(900)
+    assert not {alarm for alarm in station.alarms if alarm.startswith(("check-valve", "low-output"))}

@@ -105,6 +105,12 @@ def test_a_trickle_under_a_noisy_gauge_is_met_by_whole_cycles_within_the_start_l
     assert station.alarms == set()
 
 
+def test_a_trickle_with_nothing_to_store_it_does_not_stop_and_start_the_pumps():
+    station = Manoeuvre("chilled-water", "0.55 L/s", noise="0.5 %")
+    station.run(1800)
+    assert len(station.times("start")) < 6
+
+
 def test_a_trickle_that_no_sleep_can_serve_raises_its_alarm_through_the_noise():
     station = Manoeuvre(without(example_station("booster"), "meter"), "3.5 L/s", noise="0.5 %")
     station.run(900)

@@ -134,7 +134,9 @@ class HeadRegulator(Regulator):
         )
         if self._filling:
             self._filling.watch(dt)
-        overfull = duty.flow <= 0 and bool(self.stager.lineup) and self._low_demand.can_coast(self.target)
+        overfull = (
+            duty.flow <= 0 and bool(self.stager.lineup) and self._low_demand.can_coast(now, self.target)
+        )
         self._overfull_for = self._overfull_for + dt if overfull else 0.0
         if self._overfull_for > 10 and not self._low_demand.engaged and not self.bypass_open:
             self._low_demand.sleep(now)

@@ -20,6 +20,7 @@ _QUICKEST_BOOST = 5.0
 _STRETCHED = 2.0  # times the usual boost, at most, to make a cycle that the start limits can bear
 _PACE = 1.1  # times the shortest such cycle
 _SURE = 3.5  # standard deviations of the gauge's noise
+_DISTRUST = 600.0  # seconds for which a sleep that ended at once shows that there is demand
 _NO_DEMAND = 0.02  # of BEP flow: less than a meter can tell from none
 
 
@@ -40,6 +41,7 @@ class LowDemand:
         self.phase, self.engaged = Phase.AWAKE, False
         self._low_for = self._high_for = self._since = self._aim = 0.0
         self._least_flow = self._charge_flow = self._boost = 0.0
+        self._woken_early_at = -math.inf
         self._head = self._rise = 0.0  # smoothed, while asleep
 
     def begin(self) -> None:
@@ -58,6 +60,8 @@ class LowDemand:
         elif self.phase is Phase.ASLEEP:
             head, coming = self._foresee(dt)
             if coming < target - 0.3 and min(head, coming + 2.0) < target + self._boost / 2:
+                if self._since and now - self._since < self._lead_time:
+                    self._woken_early_at = now
                 self._enter(Phase.BOOSTING if self._can_sleep(now, target) else Phase.AWAKE, now)
             else:
                 needless = target <= process.suction_head
@@ -98,11 +102,11 @@ class LowDemand:
         """The vessel is over its target and feeds the customers, so the pumps have nowhere to pump."""
         self._enter(Phase.ASLEEP, now)
 
-    def can_coast(self, target: float) -> bool:
+    def can_coast(self, now: float, target: float) -> bool:
         """What is stored over the target would outlast a stop and a start."""
         process = self._process
         spare = self._stored(target, process.header_head - process.noise)
-        return spare > 0 and (spare > process.load * 2 * self._lead_time or self._no_demand())
+        return spare > 0 and (spare > process.load * 2 * self._lead_time or self._no_demand(now))
 
     def describe(self) -> str:
         if self.phase is Phase.BOOSTING:
@@ -137,8 +141,9 @@ class LowDemand:
         head = min(self._head + min(self._rise, 0.0) * lag, process.header_head + _SURE * process.noise)
         return head, head + min(self._rise, process.rise + doubt, 0.0) * self._lead_time
 
-    def _no_demand(self) -> bool:
-        return self._process.load < _NO_DEMAND * self._regulator.smallest_flow
+    def _no_demand(self, now: float) -> bool:
+        share = _NO_DEMAND / 5 if now - self._woken_early_at < _DISTRUST else _NO_DEMAND
+        return self._process.load < share * self._regulator.smallest_flow
 
     def _charge(self, now: float, dt: float, target: float, trim: float) -> None:
         """The aim rises as the vessel should, so a pump that is weaker than its curve is driven harder."""
@@ -188,7 +193,7 @@ class LowDemand:
         if process.load >= 1.25 * self._least_flow:
             return False
         units = [unit for unit in process.units if unit.available]
-        if self._no_demand() and any(unit.starts_left(now) > 1 for unit in units):
+        if self._no_demand(now) and any(unit.starts_left(now) > 1 for unit in units):
             return True  # however short the sleep, the other choice is to dead-head
         sleep = self._stored(target, target + self._boost) / max(process.load, 1e-9)
         paced = self._paced(target) and sum(max(unit.starts_left(now), 0) for unit in units) > 1
