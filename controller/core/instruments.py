@@ -37,6 +37,7 @@ class Channel:
         self._ends = (0.0, *(sensor.span or ()))
         self._max_age = stale_after(layout.station.control.scan)
         self.last, self._step, self._repeats, self._jitter = math.nan, 0.0, 0, 0.0
+        self._usual_step = self._recent_step = 0.0
         self._witnessed: float | None = None
 
     def read(self, reading: Reading, now: float) -> None:
@@ -50,6 +51,9 @@ class Channel:
                 # Noise turns back about two samples in three; a true trend hardly ever does.
                 step = value - self.last
                 self._jitter += 0.03 * ((step * self._step < 0) - self._jitter)
+                size = step if step > 0 else -step if step < 0 else 0.0  # the first is NaN
+                self._usual_step += 0.03 * (size - self._usual_step)
+                self._recent_step += 0.3 * (size - self._recent_step)
                 self.last, self._step, self._repeats, self._witnessed = value, step, 0, None
                 if self.doubt is Quality.FROZEN:
                     self.doubt = None
@@ -80,7 +84,8 @@ class Channel:
         if self._repeats == 1:
             self._jitter *= 0.94
         elif self._repeats == _FROZEN_SAMPLES:
-            if self._jitter > 0.4 and not self._at_end():
+            # A surge turns back as often as noise does, but it dies away first.
+            if self._jitter > 0.4 and self._recent_step > 0.2 * self._usual_step and not self._at_end():
                 self.doubt = Quality.FROZEN
             self._jitter = 0.0
 

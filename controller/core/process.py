@@ -1,5 +1,7 @@
 """The station's heads and flows: measured where a sensor is good, and from the curves where it is not."""
 
+import math
+
 from controller.core.balance import balance, flow_by_head_and_power
 from controller.core.basin import BasinWatch
 from controller.core.instruments import Instruments
@@ -143,8 +145,7 @@ class Process:
             if steady and comparable and self._delivering(turning):
                 self.bias += (self._miss(promised) - self.bias) * dt / (dt + self._settling(turning[0]))
                 if self.gauged and self.meter.still:
-                    expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
-                    self.meter.witness(expected, 0.3 * turning[0].model.curve.bep_flow)
+                    self._witness_meter(turning)
             if self.gauged:
                 self.gauge.witness(promised, 0.12 * max(self.lift, 10.0))
         elif self.metered:
@@ -170,6 +171,13 @@ class Process:
         """The lift that the running pumps' curves give at the present flow."""
         turning = self.turning()
         return balance(turning, self._series, max(self.pumped - self.unseen, 0.0)) if turning else 0.0
+
+    def _witness_meter(self, turning: list[Unit]) -> None:
+        """A still meter is frozen if the curves' flow moves away from it while the vessel takes none."""
+        if abs(self.rise) < 0.002 * self.lift + 2 * self.rise_noise:
+            expected = sum(unit.model.flow_at(self.lift, unit.speed) for unit in turning)
+            size = turning[0].model.curve.bep_flow
+            self.meter.witness(expected, 0.3 * size if abs(expected - self.pumped) > 0.2 * size else math.inf)
 
     def _delivering(self, turning: list[Unit]) -> bool:
         # Behind a shut check valve a pump's head is unknown, unless that is because it has too little.

@@ -2,6 +2,9 @@
 
 import pytest
 
+from controller.core.instruments import Channel
+from controller.core.signals import Quality, Reading
+from controller.station.layout import Layout
 from tests.core.manoeuvre import Manoeuvre, steps
 from tests.plants import example_station
 
@@ -75,6 +78,21 @@ def test_a_quiet_sensor_on_a_steady_process_is_not_frozen():
     run = Manoeuvre("booster", "24 L/s", noise="0 %")
     run.run(1800)
     assert run.alarms == set()
+
+
+@pytest.mark.parametrize(("decay", "quality"), [(0.9, Quality.GOOD), (1.0, Quality.FROZEN)])
+def test_a_signal_that_rings_down_to_rest_is_not_frozen_but_one_that_stops_dead_is(decay, quality):
+    channel = Channel("meter", Layout(example_station("booster")))
+    values = [0.02 + 0.005 * (-decay) ** i for i in range(60)]
+    for time, value in enumerate(values + values[-1:] * 30):
+        channel.read(Reading(value, Quality.GOOD, time), time)
+    assert channel.quality is quality
+
+
+def test_a_quiet_meter_that_is_frozen_is_found_by_the_curves():
+    run = Manoeuvre("booster", steps("L/s", 16, 16, 30, 30), "at: 200 s, sensor_frozen: meter", noise="0 %")
+    run.run(900)
+    assert "sensor-failed:meter" in run.alarms
 
 
 def test_a_level_that_reads_low_is_corrected_by_the_high_float():
