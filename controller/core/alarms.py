@@ -77,6 +77,11 @@ class Annunciator:
         alarm = self.alarms.get((kind, subject))
         return alarm is not None and alarm.present
 
+    def imminent(self, kind: str, subject: str = "") -> bool:
+        """Its cause is there, and has lasted most of its delay."""
+        alarm = self.alarms.get((kind, subject))
+        return alarm is not None and alarm.present and self._now - alarm.changed > 0.7 * alarm.row.delay
+
     def active(self, kind: str, subject: str = "") -> bool:
         """Also while hidden or shelved. Detectors use it for their dead-bands."""
         alarm = self.alarms.get((kind, subject))

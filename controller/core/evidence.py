@@ -6,6 +6,7 @@ from controller.core.process import Process
 from controller.core.unit import Unit
 
 LOW_POWER = 0.93  # of the curve's; further off than a drive's reading usually is
+WEAK_POWER = 0.85  # real drives often report well over the catalogue, but seldom under this
 _LEAST_SHAFT = 0.025  # of the motor's rating; a drive's reading is too coarse to tell less from nothing
 
 
@@ -36,6 +37,14 @@ def weigh(unit: Unit, process: Process) -> Evidence:
         if expected > 1.12 * shut:
             evidence.delivery = (unit.power - shut) / (expected - shut)
     return evidence
+
+
+def flow_is_in_doubt(process: Process) -> bool:
+    """With no meter, a blocked pump is credited with the flow that its curve would give."""
+    return not process.metered and any(
+        unit.power is not None and unit.power < WEAK_POWER * unit.tracked.power(unit.flow, unit.speed)
+        for unit in process.turning()
+    )
 
 
 class Trend:

@@ -1,7 +1,7 @@
 """Detectors for a sudden loss of performance: a clog, cavitation, a leaking check valve or a burst."""
 
 from controller.core.alarms import Annunciator
-from controller.core.evidence import Evidence, Trend
+from controller.core.evidence import WEAK_POWER, Evidence, Trend
 from controller.core.process import Process
 from controller.core.unit import Unit
 
@@ -11,7 +11,8 @@ _GOOD_DRAWDOWN, _BURST_DRAWDOWN = 0.93, 1.2
 _BURST_FRICTION = 0.4  # of the file's
 _IMPOSSIBLE_GAIN = 0.18  # of the head; no pump is this much better than its curve
 _POWER_STEP, _FRICTION_STEP = 0.04, 0.3
-_POWER_RANGE = (0.85, 1.3)  # real drives often report well over the catalogue, but seldom under
+_POWER_RANGE = (WEAK_POWER, 1.3)
+_WEAK_FOR = 40.0  # seconds, over however many runs
 _TELLING_FLOW = 0.5  # of BEP flow; below it the curve is too flat for the lift to say what power is due
 _SURGE_TIME = 24.0  # seconds of steady running, after which the head is no longer speeding up the main
 _SEEN_FULL = 90.0  # seconds of pumping against a full main's head that show it to be full
@@ -23,6 +24,7 @@ class Performance:
         self.suspected = False
         self._powers: dict[Unit, Trend] = {}  # for this stretch of steady running
         self._friction: Trend | None = None
+        self._weak_for = dict.fromkeys(process.units, 0.0)
         self._unfilled = process.layout.main.volume  # until this has been pumped, the main may be empty
         self._steady_for = self._full_for = 0.0
 
@@ -32,14 +34,14 @@ class Performance:
         self._unfilled -= process.flow * dt
         self._steady_for = self._steady_for + dt if steady and evidence else 0.0
         self.suspected = False
+        stirred = not process.metered and self._find_weak(evidence, now, dt)
         if not (evidence and steady):
             self.forget()
             if not process.running:
                 self._at_rest()
-            return False
+            return stirred
         metered = process.metered and (process.gauged or not process.layout.customers_set_flow)
         culprit = self._by_meter(evidence, dt) if metered else self._by_power(evidence, dt)
-        stirred = False
         for item in evidence:
             stirred |= self._blame(item.unit, item.unit is culprit, now)
         return stirred
@@ -106,11 +108,29 @@ class Performance:
                     return culprit or _oddest(evidence).unit
         return culprit
 
+    def _find_weak(self, evidence: list[Evidence], now: float, dt: float) -> bool:
+        """Staging may relieve a weak pump before it has run steadily, and then keep trying it."""
+        for item in evidence:
+            unit = item.unit
+            idle = any(self._alarms.present(kind, unit.name) for kind in ("dry-run", "dead-head"))
+            if item.power_ratio is None or idle or item.expected_flow < _TELLING_FLOW * item.size:
+                continue
+            step = dt if item.power_ratio < WEAK_POWER else -dt
+            self._weak_for[unit] = max(self._weak_for[unit] + step, 0.0)
+            if self._weak_for[unit] > _WEAK_FOR and self._nobody_suspected(now):
+                self._weak_for[unit] = 0.0
+                unit.suspect(now)
+                return True
+        return False
+
+    def _nobody_suspected(self, now: float) -> bool:
+        """If the next pump looks as bad, the cause is not in the pumps, and one alarm has said enough."""
+        return all(now >= unit.suspect_until for unit in self._process.units)
+
     def _blame(self, unit: Unit, blamed: bool, now: float) -> bool:
         if now < unit.suspect_until:
             return False
-        # If the next pump looks as bad, the cause is not in the pumps, and one alarm has said enough.
-        blamed = blamed and all(now >= other.suspect_until for other in self._process.units)
+        blamed = blamed and self._nobody_suspected(now)
         self._alarms.watch("low-output", unit.name, blamed)
         proved = blamed and self._alarms.active("low-output", unit.name)
         if proved:

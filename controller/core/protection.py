@@ -81,7 +81,8 @@ class Protection:
         bus_lost = any(("bus-lost", bus) in alarms.alarms for bus in self._buses)
         everything = len(dead) == len(units) > 1 and (together or alarms.active("power-lost"))
         alarms.watch("power-lost", "", everything and not bus_lost)
-        dry = sum(alarms.present("dry-run", unit.name) or unit.fault == "dead-head" for unit in units)
+        # Seen before the pumps' own alarms are due, so that it can stand for them all.
+        dry = sum(alarms.present("dry-run", u.name) or alarms.imminent("dead-head", u.name) for u in units)
         alarms.watch("suction-lost", "", dry > (0 if alarms.active("suction-lost") else 1))
         alarms.watch("no-pumps", "", not any(unit.available or unit.running for unit in units))
 

@@ -128,12 +128,13 @@ class Controller:
         if self.station.bypass:
             self._move_bypass(dt)
         regulator.update(now, dt)
-        duty = regulator.duty
+        duty, why = regulator.duty, regulator.duty.why
         if self._alarms.stop_all is not None:
             duty.wanted, duty.why = False, self._alarms.stop_all.message
         elif not stager.lineup and self._protection.tripping:
             duty.wanted = False
         stager.update(now, dt, duty)
+        duty.why = why  # a stop's reason must not be given for the start after it
         if dispatcher is not None:
             raised = stager.plan is not None and stager.plan.raised and stager.change is None
             dispatcher.drive(now, dt, duty, raised)

@@ -79,7 +79,10 @@ class Stager:
         change = self.change
         if change is not None:
             change.progress += dt / change.patience if change.patience else 1.0
-            if change.progress >= 1 and self._may_change(now, change, duty):
+            if self._dispatcher and any(u.rest_left(now) for u in change.lineup if u not in self.lineup):
+                # It was leaving when it was chosen, and has stopped since.
+                self.change, self._stirred = None, True
+            elif change.progress >= 1 and self._may_change(now, change, duty):
                 self._commit(now, change.lineup, change.plan, change.why, change.urgent)
 
     def dwell_left(self, now: float) -> float:

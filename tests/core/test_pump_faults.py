@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks import faults
 from simulator.runner import simulate
 from tests.core.manoeuvre import Manoeuvre, protection, without
 from tests.plants import example_station
@@ -181,3 +182,25 @@ def test_a_sound_pump_with_no_meter_is_not_said_to_have_left_its_curve(seed, mod
     station, _ = random_station(seed, mode, pumps=2)
     scenario = replace(random_scenario(seed, station, 15000 if mode else duration)[0], duration=duration)
     assert simulate(station, scenario).summary.alarms == {}
+
+
+def test_the_only_pump_is_not_stopped_for_one_that_is_still_coasting():
+    station, scenario, _ = faults.case(193)
+    idle = []
+    simulate(
+        station,
+        scenario,
+        observer=lambda plant, out: idle.append(not any(c.run for c in out.drives.values())),
+    )
+    assert not any(idle[10:])
+
+
+def test_a_shut_valve_with_no_meter_is_not_taken_for_a_burst():
+    assert faults.run(533).alarms == ["dead-head:P1"]
+
+
+def test_the_start_after_a_protective_stop_gives_its_own_reason():
+    run = Manoeuvre("lift-station", "15 L/s", "at: 60 s, stuck_float: low_float, state: on, for: 1 min")
+    run.run(900)
+    assert run.times("start")[-1] > run.times("alarm", "low-level")[0]
+    assert not any("low level" in message for message in run.messages("start"))

@@ -7,6 +7,7 @@ vessel right within the response time, and a trim on the lift for whatever the c
 from dataclasses import dataclass
 
 from controller.core.burst import BurstWatch
+from controller.core.evidence import flow_is_in_doubt
 from controller.core.rating import Grade
 from controller.core.regulators.base import Regulator, Surroundings
 from controller.core.regulators.filling import Filling
@@ -148,7 +149,8 @@ class HeadRegulator(Regulator):
         off = abs(self.error) > (0.05 if alarms.active("off-setpoint") else 0.08) * working + 0.3
         expected = self._low_demand.engaged or (self.error < 0 and not self._can_modulate())
         alarms.watch("off-setpoint", "", off and not expected and self.dispatcher is not None)
-        alarms.watch("burst-main", "", self._burst.sees(process.load, not low and bool(process.running), now))
+        burst = self._burst.sees(process.load, not low and bool(process.running), now)
+        alarms.watch("burst-main", "", burst and not flow_is_in_doubt(process))
 
     def shift(self, lift: float) -> None:
         self.trim += lift
