@@ -1,6 +1,7 @@
 """Tracks each pump's head and efficiency factors from steady running, with a Kalman filter."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from controller.core.process import Process
@@ -16,6 +17,7 @@ _POWER_FLOOR = 0.003  # of the motor's rating: at low speed, a drive's error doe
 _KNOWN = 0.015  # standard deviation under which a factor is reported
 _STEP = 0.015  # control's model moves only by this much or more, so that equal pumps stay equal
 _WINDOW = 48.0
+_HEARING = 24  # samples before control acts on them: a pump that it shuns gives no more to correct them by
 _NUDGE = 0.005
 
 
@@ -66,6 +68,7 @@ class WearTracker:
         size = len(self.factors)
         self.covariance = [[_PRIOR**2 * (i == j) for j in range(size)] for i in range(size)]
         self._window: Window | None = None
+        self._unheard = dict.fromkeys(self._units, _HEARING)
         self._learnt_at = self._rest_until = -math.inf
 
     def of(self, unit: Unit) -> tuple[float, float] | None:
@@ -91,7 +94,7 @@ class WearTracker:
             self._window = Window(process)
         elif self._window.length >= _WINDOW:
             sample, self._window = self._window.sample(), None
-            if all(self.of(unit) for unit in sample.units):
+            if all(self.of(unit) and not self._unheard[unit] for unit in sample.units):
                 self._rest_until = now + 4 * _WINDOW
             return sample
         return None
@@ -117,14 +120,16 @@ class WearTracker:
             if value is not None:
                 moved = sum(slope * (self.factors[i] - start[i]) for i, slope in gradient.items())
                 self._correct(value - guess - moved, gradient, (sample.doubt * noise) ** 2)
-        return self.apply()
+        for unit in sample.units:
+            # A well's rise and fall gives samples too seldom to wait for.
+            self._unheard[unit] = max(self._unheard[unit] - 1, 0) if self._process.metered else 0
+        return self.apply({unit for unit in self._units if self._unheard[unit]})
 
-    def apply(self) -> bool:
+    def apply(self, waiting: Collection[Unit] = ()) -> bool:
         """Hands control the factors that have moved far enough to matter."""
         changed = False
         for i, unit in enumerate(self._units):
             filed = unit.filed.head_factor, unit.filed.efficiency_factor
-            unit.known = self.of(unit) is not None
             for k in (0, 1):
                 self.factors[2 * i + k] = min(
                     max(self.factors[2 * i + k], BOUNDS[0] * filed[k]), BOUNDS[1] * filed[k]
@@ -133,6 +138,10 @@ class WearTracker:
                 self.factors[2 * i : 2 * i + 2],
                 (unit.tracked.head_factor, unit.tracked.efficiency_factor),
             )
+            agreed = all(abs(x - u) < 2 * _STEP for x, u in zip(found, used, strict=True))
+            unit.known = self.of(unit) is not None and (agreed or unit not in waiting)
+            if unit in waiting:
+                continue
             new = [f if abs(x - f) < _STEP else x for x, f in zip(found, filed, strict=True)]
             if any(abs(x - u) > _STEP / 2 and n != u for x, n, u in zip(found, new, used, strict=True)):
                 if unit.derating < 1:
