@@ -14,16 +14,17 @@ HOURS = 6
 
 
 class Timed(Controller):
-    """Wall time, with the collector left on."""
+    """The collector is left on. Processor time leaves out any stall of the machine."""
 
     def __init__(self, station):
         super().__init__(station)
-        self.times = array("d")
+        self.times, self.worst_cpu = array("d"), 0.0
 
     def scan(self, now, inputs, commands=()):
-        began = time.perf_counter()
+        cpu, began = time.thread_time(), time.perf_counter()
         outputs = super().scan(now, inputs, commands)
         self.times.append(time.perf_counter() - began)
+        self.worst_cpu = max(self.worst_cpu, time.thread_time() - cpu)
         return outputs
 
 
@@ -49,4 +50,6 @@ def scan(size):
         controller = Timed(station)
         simulate(station, random_scenario(1, station, seconds, [trip], wear=False)[0], controller)
         median, worst = 1e6 * statistics.median(controller.times), 1e3 * max(controller.times)
-        yield f"One scan's computation, {title}", target, f"median {median:.0f} µs, worst {worst:.1f} ms"
+        busy = 1e3 * controller.worst_cpu
+        measured = f"median {median:.0f} µs, worst {busy:.1f} ms of CPU and {worst:.1f} ms by the clock"
+        yield f"One scan's computation, {title}", target, measured
