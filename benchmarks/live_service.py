@@ -7,7 +7,7 @@ import signal
 import statistics
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import aiohttp
@@ -18,6 +18,7 @@ from tests.service.bench import SETTING, reference_station, running, setting, st
 from tests.service.watched import WatchedPlant, restart
 
 MIB = 2**20
+NICE = -5  # as in deploy/systemd/dutypoint.service; only root may set it
 PAGE_POLLS = {"/api/live": 1, "/api/trend/600": 2}  # what an open page asks for, and every how many seconds
 
 
@@ -33,6 +34,8 @@ def pumping(scan, watched=False):
         rig.start_service()
         for line in ("design review", "the page and /metrics"):
             rig.service.logs(line)
+        with suppress(psutil.AccessDenied):
+            psutil.Process(rig.service.pid).nice(NICE)
         rig.client.state(running)
         yield rig, plant
 

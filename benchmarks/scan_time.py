@@ -1,5 +1,6 @@
 """How long one scan's computation takes, in closed loop with the plant and with a trip on the way."""
 
+import gc
 import statistics
 import time
 from array import array
@@ -48,6 +49,8 @@ def scan(size):
         seconds = round(3600 * HOURS * size)
         trip = f"{{at: {seconds // 3} s, trip: lead}}"
         controller = Timed(station)
+        gc.collect()
+        gc.freeze()  # as the service does once it has started
         simulate(station, random_scenario(1, station, seconds, [trip], wear=False)[0], controller)
         median, worst = 1e6 * statistics.median(controller.times), 1e3 * max(controller.times)
         busy = 1e3 * controller.worst_cpu
