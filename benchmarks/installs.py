@@ -29,7 +29,7 @@ def demo_runs(folder, requirement):
     demo = subprocess.run(
         [folder / "bin/dutypoint", "demo", "--duration", "15"], cwd=folder, capture_output=True, text=True
     )
-    runs = demo.returncode == 0 and " starts" in demo.stdout and not demo.stderr
+    runs = demo.returncode == 0 and " starts: " in demo.stdout and not demo.stderr
     if not runs:
         print(demo.stdout, demo.stderr, file=sys.stderr)
     return runs

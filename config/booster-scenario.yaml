@@ -1,4 +1,5 @@
-# A day's demand in sixteen minutes, so that staging is soon seen.
+# A day's demand in sixteen minutes, so that staging is soon seen. It opens on a cold start near the peak,
+# so the pressure dips for the first half minute.
 version: 1
 duration: 1 h
 load:

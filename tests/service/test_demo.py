@@ -37,7 +37,7 @@ def test_with_its_ports_taken_it_runs_its_printed_command_works_and_ctrl_c_leave
     done = subprocess.run(command, shell=True, cwd=scratch, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     demo.logs(f"(set {command.split(chr(39))[-2]})")
-    demo.logs(" starts")
+    demo.logs(" starts: ")  # a pump, with its reason
     page = re.search(r"Page: (\S+)", demo.log)[1]
     assert b"<html" in urllib.request.urlopen(page).read()
 
