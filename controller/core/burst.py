@@ -61,8 +61,8 @@ class EmptyingWatch:
         if running or level is None or began is None or began - level < _TELLING_FALL:
             return None
         lost = self._well.storage.volume(began) - self._well.storage.volume(level)
-        before, self._too_fast = (
-            self._too_fast,
-            self._too_fast + 1 if lost > _BEYOND_CURVES * self._pumped else 0,
-        )
-        return self._too_fast > 1 if max(before, self._too_fast) > 1 else None
+        if lost > _BEYOND_CURVES * self._pumped:
+            self._too_fast += 1
+            return True if self._too_fast > 1 else None
+        was_burst, self._too_fast = self._too_fast > 1, 0
+        return False if was_burst else None

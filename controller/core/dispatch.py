@@ -8,7 +8,6 @@ from controller.core.rating import Plan
 from controller.core.search import Lineup
 from controller.core.sharing import clear_range, split_duty
 from controller.core.unit import Unit
-from controller.hydraulics.pump import Pump
 from controller.station.control import StorageControl
 from controller.station.layout import Layout
 
@@ -107,7 +106,7 @@ class Dispatcher:
         if self._flow_ramp and self._left > self.handover and not self._series:
             # A hand-over may pass through low flow, but a ramp would linger there.
             limits = [
-                (min(max(low, _speed_inside_aor(pump, lift)), high), high)
+                (min(max(low, pump.speed_at_share(1.1 * pump.aor[0], lift)), high), high)
                 for pump, (low, high) in zip(self._pumps, limits, strict=True)
             ]
         _, speeds, self.surplus = split_duty(
@@ -255,11 +254,6 @@ class Dispatcher:
         for unit, speed in self._adopted.items():
             if unit in self.shares and speed >= unit.model.min_speed:
                 unit.command.speed = min(max(unit.command.speed, speed - leeway), speed + leeway)
-
-
-def _speed_inside_aor(pump: Pump, lift: float) -> float:
-    """The least at which it makes `lift` and stays clear of the AOR's low end."""
-    return math.sqrt(lift / max(pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow, 1.0), _LEAST))
 
 
 def _gives_nothing(unit: Unit) -> bool:

@@ -27,9 +27,10 @@ def weigh(unit: Unit, process: Process) -> Evidence:
     by_lift = not process.layout.series and not lost_in_noise
     flow = pump.flow_at(max(process.lift, 0.0), speed, unit.flow) if by_lift else unit.flow
     evidence = Evidence(unit, pump.curve.bep_flow * speed, flow)
-    if unit.power is None or pump.shaft_power(flow, speed) < _LEAST_SHAFT * pump.motor.rating:
+    shaft = pump.shaft_power(min(flow, pump.curve.last_flow * speed), speed)
+    if unit.power is None or shaft < _LEAST_SHAFT * pump.motor.rating:
         return evidence
-    expected = pump.power(min(flow, pump.curve.last_flow * speed), speed)
+    expected = pump.motor.electrical_power(shaft)
     evidence.power_ratio = unit.power / expected
     if evidence.power_ratio < LOW_POWER:
         shut, idle = pump.power(0.0, speed), pump.motor.electrical_power(0.0)

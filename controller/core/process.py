@@ -50,9 +50,7 @@ class Process:
         self.noise = self.rise_noise = 0.0  # standard deviations of the header head, and of its rise
         self._jump = 0.0
         self.capacitance = 0.0
-        self.smoothing = (
-            0.0  # further seconds of it, since a large vessel turns a gauge's noise into much flow
-        )
+        self.smoothing = 0.0  # extra seconds of lag: a large vessel turns a gauge's noise into much flow
         self._smooth_head = self._smooth_flow = 0.0
         self.bypass = 0.0  # how far open
         self.bias = 0.0  # lift that the curves promise beyond what is seen

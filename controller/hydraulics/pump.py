@@ -58,6 +58,10 @@ class Pump:
         """Not held to the pump's speed limits."""
         return self.curve.speed_for(flow, (lift + self.branch.loss(flow)) / self.head_factor)
 
+    def speed_at_share(self, bep_share: float, lift: float) -> float:
+        """Where it makes a lift at a share of its BEP flow. Not held to the pump's speed limits."""
+        return math.sqrt(lift / max(self.lift(bep_share * self.curve.bep_flow, 1.0), 1e-6))
+
     def opening_speed(self, lift: float) -> float:
         """Where the check valve opens."""
         return math.sqrt(max(lift, 0.0) / (self.head_factor * self.curve.shutoff_head))

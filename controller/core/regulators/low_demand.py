@@ -220,6 +220,5 @@ class LowDemand:
 def _flow_at_share(unit: Unit, share: float, lift: float) -> float:
     """The pump's flow when it makes a lift at a share of its BEP flow."""
     pump = unit.model
-    flow = share * pump.curve.bep_flow
-    speed = math.sqrt(lift / max(pump.lift(flow, 1.0), 1e-6))
-    return flow * min(max(speed, pump.min_speed), pump.max_speed)
+    speed = min(max(pump.speed_at_share(share, lift), pump.min_speed), pump.max_speed)
+    return share * pump.curve.bep_flow * speed
