@@ -128,6 +128,12 @@ def test_a_very_large_vessel_does_not_turn_the_gauges_noise_into_hunting(lacking
     assert station.alarms == set()
 
 
+def test_a_boost_too_small_to_tell_from_noise_is_raised_to_half_a_metre():
+    station = Manoeuvre(example_station("booster", control("sleep_boost: 0.01 bar")), "0 L/s")
+    station.run(30)
+    assert station.controller._regulator._low_demand._boost == 0.5
+
+
 def test_sleep_comes_whatever_the_suction_head():
     events = ("at: 5 min, suction_pressure: 3 bar, for: 5 min", "at: 12 min, suction_pressure: 1.2 bar")
     station = Manoeuvre("remote-monitor", "0.3 L/s", *events)

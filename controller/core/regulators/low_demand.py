@@ -17,6 +17,7 @@ _LOW_FOR = 20.0
 _LEAST_SLEEP = 20.0
 _LONGEST_BOOST = 600.0
 _QUICKEST_BOOST = 5.0
+_LEAST_BOOST = 0.5  # metres
 _STRETCHED = 2.0  # times the usual boost, at most, to make a cycle that the start limits can bear
 _PACE = 1.1  # times the shortest such cycle
 _SURE = 3.5  # standard deviations of the gauge's noise
@@ -177,7 +178,8 @@ class LowDemand:
         top = pump.lift(1.1 * pump.aor[0] * pump.curve.bep_flow * pump.max_speed, pump.max_speed)
         if pump.fixed_speed and not self._control.sleep_boost:
             boost = top - lift
-        most = max(min(top - lift, self._regulator.max_head - target), 0.5)
+        boost = max(boost, _LEAST_BOOST)
+        most = max(min(top - lift, self._regulator.max_head - target), _LEAST_BOOST)
         self._boost = min(boost, most)
         self._charge_flow = _flow_at_share(unit, 1.1 * pump.por[0], lift + self._boost)
         if not self._control.sleep_boost:
