@@ -58,7 +58,7 @@ class Limits:
         station, head, base = layout.station, layout.fluid.head, layout.header_elevation
         control, protection, sensors = station.control, station.protection, list(station.sensors)
         self.mode, self.scan, self.series = control.mode, control.scan, layout.series
-        self.customers_set_flow = layout.customers_set_flow
+        self.strategy, self.customers_set_flow = control.strategy, layout.customers_set_flow
         self.pumps = tuple(_nameplate(pump, station.pumps[name]) for name, pump in layout.pumps.items())
         self.max_running, self.auto_resets = station.max_running, protection.auto_resets
         self.reset_delay, self.design_flow = protection.reset_delay, layout.design_flow

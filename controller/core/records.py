@@ -364,6 +364,7 @@ class PumpState(NamedTuple):
     past_run_time: float = 0.0
     running_since: float = math.inf
     unseen_speed: float = 0.0  # what it was running at when it went silent
+    standby: str = ""  # why it is used only if no other will do
 
     def run_time(self, now: float) -> float:
         return self.past_run_time + max(now - self.running_since, 0.0)

@@ -36,6 +36,9 @@ class Tuning(Section):
 
 
 class Common(Section):
+    strategy: Literal["optimised", "plain"] = Field(
+        "optimised", description="`plain` runs the plain controller alone: no model, and no energy saving."
+    )
     scan: Duration = Field(1.0, ge=0.05, le=10, description="The scan period.")
     limits: dict[str, tuple[AnyAmount, AnyAmount]] = Field({}, description="What an operator may set.")
     tuning: Tuning = Field(Tuning(), description="Overrides of what is derived from the station's data.")

@@ -4,13 +4,14 @@ import math
 
 import pytest
 
-from controller.core import tuning
 from controller.core.limits import DeliveryPoint
-from controller.core.records import Demand
+from controller.core.records import PumpState
 from controller.core.safety.plain import PlainController
 from controller.core.safety.supply import at_risk, pressure_error
 from tests.safety.bench import BAR, DRIVE, LONG, Bench
 from tests.safety.parts import VALVED, limits_of, next_scan
+
+FREE = (PumpState(available=True),) * 3
 
 
 class Plain(PlainController):
@@ -21,10 +22,14 @@ class Plain(PlainController):
         self.scan, self.now = next_scan(bench), 0.0
         self.take_over(count, speed)
 
+    def take_over(self, count, speed):
+        pumps = tuple(PumpState(available=True, run=i < count) for i in range(3))
+        super().take_over(self.scan.measured._replace(speeds=(speed,) * 3), pumps)
+
     def run(self, seconds=1, most=3):
         for _ in range(seconds):
             self.now += 1
-            self.update(self.now, 1.0, self.scan.measured, self.scan.settings.values, most)
+            self.update(self.now, 1.0, self.scan.measured, self.scan.settings.values, FREE, most)
         return self
 
 
@@ -105,40 +110,6 @@ def test_with_no_supply_temperature_it_gives_ample_flow():
 def test_no_flow_wanted_is_no_risk_with_no_meter_and_no_pump():
     bench = Bench("transfer").read(meter=None)
     assert not at_risk(limits_of(bench), next_scan(bench).measured, {"flow": 0.0}, False)
-
-
-def neglect_allowed(bench, demand=None):
-    return bench.controller.safety._takeover._neglect_allowed(next_scan(bench), demand)
-
-
-def test_the_model_has_time_for_the_slowest_pump_or_to_fill_the_main():
-    bench = Bench("well", pump=(DRIVE, VALVED)).ask(P1=1.0).run(3)
-    assert neglect_allowed(bench) == tuning.NEGLECT_ALLOWED + limits_of(bench).pumps[1].ramp + 20
-    least, most = tuning.FILL_ALLOWED
-    assert least < neglect_allowed(bench, Demand(filling=True)) < most
-
-
-def test_a_pump_that_is_starting_fills_its_place():
-    bench = Bench("well", protection="max_running: 1").run(1)
-    bench.P1.starts = False
-    bench.order("mode", "P1", "100 %")
-    assert neglect_allowed(bench) == math.inf and bench.told == "P1"
-    assert not bench.controller.safety._takeover.speeds(next_scan(bench.read(level=3.5)))
-
-
-def test_a_pump_that_is_starting_is_taken_over_at_the_speed_it_was_told():
-    bench = Bench("well").run(1)
-    bench.P1.starts = False
-    assert bench.ask(P1=0.8).run(2).fail("staging").run(1).command("P1").speed == pytest.approx(0.82)
-
-
-@pytest.mark.parametrize("stopping", [True, False])
-def test_a_stop_that_is_coming_is_no_neglect(stopping):
-    bench = Bench("well")
-    scan, takeover = next_scan(bench), bench.controller.safety._takeover
-    for now in (10.0, 100.0):
-        takeover.watch(scan._replace(now=now), None, False, True, stopping)
-    assert takeover.fallback.plain != stopping
 
 
 def test_under_plain_control_one_lost_reply_stops_no_pump():

@@ -7,9 +7,8 @@ from controller.core import tuning
 from controller.core.blocks import OnDelay, clamp, low_pass, rate_limit
 from controller.core.floats import bracket
 from controller.core.limits import Limits, first_good
-from controller.core.records import Measurements
-from controller.core.safety.stops import is_high
-from controller.core.safety.supply import friction_share, pressure_error
+from controller.core.records import Measurements, PumpState
+from controller.core.safety.supply import friction_share, is_high, pressure_error
 
 
 class PlainController:
@@ -25,13 +24,48 @@ class PlainController:
         long = limits.main_length > tuning.PLAIN_LONG_MAIN
         self._period, self._friction = limits.slowest_period if long else 0.0, 1.0
 
-    def take_over(self, count: int, speed: float) -> None:
+    def take_over(self, measured: Measurements, pumps: tuple[PumpState, ...]) -> None:
         """From the pumps as they run, so that there is no bump."""
-        self.count, self._changed_at = count, -math.inf
-        self.speed = self._integral = speed if count else self._least
+        plates = self._limits.pumps
+        ours = [i for i, pump in enumerate(pumps) if pump.available and _runs(i, pump, measured)]
+        speeds = [measured.speeds[i] for i in ours if plates[i].min_speed < plates[i].max_speed]
+        self.count, self._changed_at = len(ours), -math.inf
+        speed = max(sum(speeds) / len(speeds), self._least) if speeds else 1.0
+        self.speed = self._integral = speed if ours else self._least
         self._up.time = self._down.time = 0.0
 
     def update(
+        self,
+        now: float,
+        dt: float,
+        measured: Measurements,
+        settings: Mapping[str, float],
+        pumps: tuple[PumpState, ...],
+        slots: int,
+        count: int | None = None,
+    ) -> tuple[float, ...]:
+        """A speed for each pump, or 0 to stop it. `count` pumps run at full speed, if it is given."""
+        plates, runs = self._limits.pumps, [_runs(i, pump, measured) for i, pump in enumerate(pumps)]
+        others = sum(
+            not pump.available and (pump.run or i in measured.running) for i, pump in enumerate(pumps)
+        )
+        most = max(min(sum(pump.available for pump in pumps), slots - others), 0)
+        if count is None:
+            self._regulate(now, dt, measured, settings, most)
+        else:
+            self.count, self.speed = min(count, most), self._most
+        chosen = sorted(
+            (i for i, pump in enumerate(pumps) if pump.available and (runs[i] or now >= pump.rested_at)),
+            key=lambda i: (
+                bool(pumps[i].standby),
+                not runs[i],
+                plates[i].min_speed == plates[i].max_speed,
+                pumps[i].started_at,
+            ),
+        )[: self.count]
+        return tuple(self.speed * (i in chosen) for i in range(len(pumps)))
+
+    def _regulate(
         self, now: float, dt: float, measured: Measurements, settings: Mapping[str, float], most: int
     ) -> None:
         limits, before = self._limits, self.count
@@ -190,3 +224,7 @@ class PlainController:
         return clamp(
             math.sqrt(max(lift, 0.0) / max(self._pump.lift(flow), tuning.LEAST_LIFT)), self._least, self._most
         )
+
+
+def _runs(i: int, pump: PumpState, measured: Measurements) -> bool:
+    return pump.run or (i in measured.running and pump.rested_at < math.inf)

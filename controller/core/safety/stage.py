@@ -28,8 +28,8 @@ from controller.core.safety.direct import read_directly
 from controller.core.safety.gate import Gate, Wish
 from controller.core.safety.no_water import NoWater
 from controller.core.safety.reversal import Reversal
-from controller.core.safety.stops import Stops, is_high
-from controller.core.safety.supply import at_risk
+from controller.core.safety.stops import Stops
+from controller.core.safety.supply import at_risk, is_high
 from controller.core.safety.takeover import Takeover
 from controller.core.safety.vetoes import Scan, Vetoes
 from controller.core.signals import Event, Inputs, Outputs
@@ -176,7 +176,8 @@ class Safety:
             findings.note("high-level", "", was_high if high is None else high)
         if not self._observing:
             self._takeover.watch(scan, demand, failed, self._at_risk, stops.pending)
-            findings.note("plain-control", "", self._takeover.fallback.plain, self._takeover.fallback.why)
+            taken_over = self._takeover.fallback.plain and limits.strategy != "plain"
+            findings.note("plain-control", "", taken_over, self._takeover.fallback.why)
 
     def _wishes(self, scan: Scan, sequences: DriveRequests | None) -> list[Wish]:
         plain = self._takeover.speeds(scan) if self._takeover.fallback.plain else None

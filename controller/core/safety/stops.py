@@ -7,6 +7,7 @@ from controller.core.alarm_table import ALARMS
 from controller.core.blocks import Findings
 from controller.core.limits import Limits
 from controller.core.records import Measurements, Settings
+from controller.core.safety.supply import is_high
 
 HELD = "held, because its sensor has failed"
 
@@ -106,12 +107,3 @@ class Stops:
         if (in_well and measured.high_float) or not self._has_low_level:
             return False
         return measured.low_float
-
-
-def is_high(
-    limits: Limits, measured: Measurements, settings: Mapping[str, float], already: bool
-) -> bool | None:
-    """In the tank, or else in the well."""
-    if measured.high_float or measured.highest_level is None:
-        return measured.high_float
-    return measured.highest_level >= limits.high(settings) - already * tuning.HIGH_DEAD_BAND

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from controller.core import tuning
 from controller.core.limits import Limits, first_good
 from controller.core.records import Measurements
-from controller.core.safety.stops import is_high
+
+
+def is_high(
+    limits: Limits, measured: Measurements, settings: Mapping[str, float], already: bool
+) -> bool | None:
+    """In the tank, or else in the well."""
+    if measured.high_float or measured.highest_level is None:
+        return measured.high_float
+    return measured.highest_level >= limits.high(settings) - already * tuning.HIGH_DEAD_BAND
 
 
 def pressure_error(

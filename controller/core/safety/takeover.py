@@ -4,7 +4,7 @@ import math
 
 from controller.core import tuning
 from controller.core.limits import Limits
-from controller.core.records import Demand
+from controller.core.records import Demand, PumpState
 from controller.core.safety.fallback import Fallback
 from controller.core.safety.gate import Gate
 from controller.core.safety.plain import PlainController
@@ -19,32 +19,29 @@ class Takeover:
     def watch(self, scan: Scan, demand: Demand | None, failed: bool, at_risk: bool, stopping: bool) -> None:
         was_plain = self.fallback.plain
         allowed = self._neglect_allowed(scan, demand) if at_risk and not stopping else math.inf
-        self.fallback.update(scan.now, failed, at_risk, allowed)
+        self.fallback.update(scan.now, failed or self._limits.strategy == "plain", at_risk, allowed)
         if self.fallback.plain and not was_plain:
-            gate, pumps, measured = self._gate, self._limits.pumps, scan.measured
-            ours = [i for i in self._vetoes.usable(scan) if gate.told[i] or i in measured.running]
-            variable = [i for i in ours if pumps[i].min_speed < pumps[i].max_speed]
-            speeds = [gate.speeds[i] or measured.speeds[i] for i in variable]
-            self.plain.take_over(len(ours), sum(speeds) / len(speeds) if speeds else 1.0)
+            self.plain.take_over(scan.measured, self._pumps(scan))
 
     def speeds(self, scan: Scan) -> dict[int, float]:
-        """Those that run stay; then drives come before starters, and the one started longest ago."""
-        gate, pumps, running = self._gate, self._limits.pumps, scan.measured.running
-        in_service = self._vetoes.in_service(scan)
-        others = sum(i not in in_service and (gate.told[i] or i in running) for i in range(len(pumps)))
-        most = max(min(len(in_service), gate.slots - others), 0)
-        self.plain.update(scan.now, scan.dt, scan.measured, scan.settings.values, most)
-        standby = scan.settings.permits.standby
-        usable = sorted(
-            self._vetoes.usable(scan),
-            key=lambda i: (
-                bool(standby and standby[i]),
-                not (gate.told[i] or i in running),
-                pumps[i].min_speed == pumps[i].max_speed,
-                gate.started_at[i],
-            ),
+        pumps, slots = self._pumps(scan), self._gate.slots
+        speeds = self.plain.update(scan.now, scan.dt, scan.measured, scan.settings.values, pumps, slots)
+        return {i: min(speed, self._vetoes.top_speed(i, scan)) for i, speed in enumerate(speeds) if speed}
+
+    def _pumps(self, scan: Scan) -> tuple[PumpState, ...]:
+        """As the gate knows them, since the pumps stage may have failed."""
+        gate, in_service, standby = self._gate, self._vetoes.in_service(scan), scan.settings.permits.standby
+        return tuple(
+            state._replace(
+                available=i in in_service,
+                run=gate.told[i],
+                started_at=gate.started_at[i],
+                rested_at=math.inf if drive.running and not gate.free(i, scan.now) else gate.rested_at[i],
+                standby=standby[i] if standby else "",
+            )
+            for i, drive in enumerate(scan.measured.drives)
+            for state in [scan.states[i] if scan.states else PumpState()]
         )
-        return {i: min(self.plain.speed, self._vetoes.top_speed(i, scan)) for i in usable[: self.plain.count]}
 
     def _neglect_allowed(self, scan: Scan, demand: Demand | None) -> float:
         """How long the model may leave supply at risk while a usable pump stands or runs slowly."""
