@@ -19,6 +19,7 @@ from dutypoint.review import (
     pumps,
     regions,
     sensors,
+    single_points,
     suction,
 )
 from dutypoint.review.band import Band
@@ -42,6 +43,8 @@ _STATION_CHECKS = (
     sensors.check_ranges,
     sensors.check_steps,
     buses.check_buses,
+    single_points.check_sensors,
+    single_points.check_wiring,
     cycling.check_volume_data,
 )
 _PUMP_CHECKS = (

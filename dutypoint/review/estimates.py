@@ -5,7 +5,14 @@ from dataclasses import replace
 from controller.station.layout import Layout
 from dutypoint.review.findings import Finding, Severity
 
-_OF_THE_FILE = {"low-source", "sensor-range", "bus-budget", "vessel-precharge", "bell-clearance"}
+_OF_THE_FILE = {
+    "low-source",
+    "sensor-range",
+    "bus-budget",
+    "vessel-precharge",
+    "bell-clearance",
+    "single-point",
+}
 _OF_THE_PIPES = {"setpoint-pressure"}
 _OF_THE_HEAD = {"no-flow", "firm-capacity", "shut-off-pressure", "surge"}  # these need no efficiency or BEP
 

@@ -31,6 +31,7 @@ TITLES = {
     "priming-head": "Priming head",
     "sensor-range": "Range of a transmitter",
     "bus-budget": "A serial bus cannot keep up",
+    "single-point": "One point of failure",
 }
 
 

@@ -66,7 +66,7 @@ def summary_of(station, load):
 def test_a_nameplate_and_a_well_give_a_short_file_that_pumps_with_no_alarm(dutypoint, more):
     station = written(dutypoint, *WELL, *more.split())
     assert station.pump_models["pump"].duty_point == (0.03, 14) and station.source.diameter == 2.4
-    assert "--drive" in more or review(station).findings == []
+    assert "--drive" in more or [it.id for it in review(station).findings] == ["single-point"]
     assert len(Path("s.yaml").read_text().splitlines()) < 55
     summary = summary_of(station, "14 L/s")
     assert summary.starts and not summary.overflow_m3 and not summary.alarms

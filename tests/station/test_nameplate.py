@@ -134,9 +134,10 @@ def test_a_booster_with_a_nameplate_and_a_gauge_holds_its_pressure_at_the_gauge(
 
 
 @pytest.mark.parametrize("file", [lambda: CONFIG / "nameplate.yaml", lambda: shared("stations/lane.yaml")])
-def test_the_nameplate_examples_have_no_finding(file):
+def test_the_nameplate_examples_have_no_hydraulic_finding(file):
     result = review(load_station(file())).as_json()
-    assert result["findings"] == [] and len(result["estimates"]) == 3
+    assert [it["id"] for it in result["findings"]] == ["single-point"]  # of their wiring
+    assert len(result["estimates"]) == 3
 
 
 def test_a_finding_that_rests_on_an_estimate_is_no_error():

@@ -70,7 +70,7 @@ BOOSTER = _COMMON | {
         "design_flow": "90 L/s",
         "flow_compensation": True,
     },
-    "sensors": {"gauge": {"measures": "header_pressure"}},
+    "sensors": {"gauge": {"measures": "header_pressure"}, "spare": {"measures": "header_pressure"}},
 }
 WELL = _COMMON | {
     "source": {"kind": "wet_well", "floor": "0 m", "area": "12 m2", "overflow": "4 m"},
@@ -83,7 +83,7 @@ WELL = _COMMON | {
         "min_velocity": "0.6 m/s",
         "design_flow": "90 L/s",
     },
-    "sensors": {"well": {"measures": "source_level"}},
+    "sensors": {"well": {"measures": "source_level"}, "high": {"measures": "high_level_switch"}},
 }
 TOWER = _COMMON | {
     "source": _RESERVOIR,
@@ -95,7 +95,7 @@ TOWER = _COMMON | {
         "stop_level": "4.5 m",
         "design_flow": "90 L/s",
     },
-    "sensors": {"tank": {"measures": "tank_level"}},
+    "sensors": {"tank": {"measures": "tank_level"}, "high": {"measures": "high_level_switch"}},
 }
 TRANSFER = _COMMON | {
     "source": _RESERVOIR,

@@ -54,7 +54,9 @@ def test_check_gives_hilltop_s_setpoint_term_by_term(dutypoint):
     assert heads == pytest.approx([92.4, 38.9, 25, 156.2], rel=0.005)
 
 
-@pytest.mark.parametrize(("name", "ids"), [("hilltop", ["aor-gap", "por-gap"]), ("riverside", ["run-out"])])
+@pytest.mark.parametrize(
+    ("name", "ids"), [("hilltop", ["aor-gap", "por-gap"]), ("riverside", ["single-point", "run-out"])]
+)
 def test_the_reference_stations_have_warnings_only(dutypoint, name, ids):
     code, out, _ = dutypoint("check", shared(f"stations/{name}.yaml"), "--json")
     assert (code, [finding["id"] for finding in json.loads(out)["findings"]]) == (0, ids)

@@ -201,6 +201,7 @@ FAULTS = [
     ),
     case("scaled in mA", "warning sensor-range", WELL, **ranged("well", "4 m", (4, 20))),
     case("slow serial line", "warning bus-budget", BOOSTER, **serial_line(1200)),
+    case("one gauge", "warning single-point", BOOSTER, sensors={"spare": None}),
 ]
 
 NEAR_MISSES = {
@@ -233,7 +234,8 @@ def test_a_sound_station_has_no_findings(name):
 def test_a_fault_is_found_with_figures_and_a_remedy(faulty, severity, id):
     finding = findings(faulty)[id]
     assert finding.severity == severity, finding
-    assert finding.figures and finding.remedy and re.search(r"\d", finding.message)
+    assert finding.figures and finding.remedy
+    assert re.search(r"\d", finding.message) or id == "single-point"  # which names a part, not a figure
 
 
 def test_every_finding_is_provoked_by_a_test():
