@@ -11,6 +11,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, TypeVarTuple
 from controller.core import tuning
 from controller.core.blocks import Findings, clamp
 from controller.core.commands import Memory
+from controller.core.fingerprint import fingerprint
 from controller.core.limits import Limits
 from controller.core.memory import Reader, restore
 from controller.core.records import Tick
@@ -34,6 +35,7 @@ class Configuration:
         self.limits = Limits(self.layout)
         self.names = tuple(station.pumps)
         self.catalogue = tuple(self.layout.pumps.values())  # the pumps as the file has them
+        self.fingerprints = {name: fingerprint(self.layout, name) for name in self.names}
         self.smallest_flow = min(pump.curve.bep_flow for pump in self.catalogue)
         curves = [(pump.curve.flows, pump.curve.heads, pump.fixed_speed) for pump in self.catalogue]
         self.kinds = tuple(curves.index(curve) for curve in curves)  # equal for pumps of one kind

@@ -10,6 +10,7 @@ from controller.core.blocks import Machine, OnDelay, low_pass
 from controller.core.commands import Memory
 from controller.core.diagnostics.evidence import Restraints, Review, weigh
 from controller.core.diagnostics.rags import HeadLoss
+from controller.core.fingerprint import refuse_if_changed
 from controller.core.memory import number
 from controller.core.records import Cleaning
 from controller.core.signals import Event
@@ -77,11 +78,13 @@ class Deragger:
             kept[f"rags/{name}"] = {
                 "clean": {str(band): round(lack, 3) for band, lack in record.clean.items()},
                 "since": tuning.MINUTE * (since // tuning.MINUTE),
+                "model": self._config.fingerprints[name],
             }
         return kept
 
     def restore(self, name: str, entry: Any, now: float) -> None:
         record = self._records[self._config.index(name)]
+        refuse_if_changed(entry.get("model"), self._config.fingerprints[name], name)
         record.clean = {int(band): number(lack, -tuning.ABSURD) for band, lack in entry["clean"].items()}
         record.cleaned_at = now - number(entry["since"])
 

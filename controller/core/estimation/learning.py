@@ -13,6 +13,7 @@ from controller.core.estimation.normals import Normals
 from controller.core.estimation.process import Process
 from controller.core.estimation.samples import Point, Sample, Sampler
 from controller.core.estimation.wear import WearTracker
+from controller.core.fingerprint import refuse_if_changed
 from controller.core.memory import Reader, number
 from controller.core.records import Feedback, Lineup, Measurements, Normal, Step, Tick
 from controller.core.stage import Configuration
@@ -126,7 +127,8 @@ class Learning:
         kept, names = self._wear.save(), list(self._config.station.sensors)
         for name, drive, normals in zip(self._config.names, self.drives, self._normals, strict=True):
             ramp = drive.ramp and round(drive.ramp, 1)
-            kept[f"drive/{name}"] = {"ramp": ramp, "least": drive.least, **normals.save()}
+            model = self._config.fingerprints[name]
+            kept[f"drive/{name}"] = {"ramp": ramp, "least": drive.least, "model": model, **normals.save()}
         return kept | {f"lag/{names[i]}": each.lag for i, each in self._lags.items()}
 
     def readers(self) -> dict[str, Reader]:
@@ -138,8 +140,16 @@ class Learning:
             "plant": wear.restore_plant,
         }
 
+    def restored(self) -> None:
+        """A `drive` entry with no fingerprint goes the way of its pump's wear, which always had one."""
+        for i in self._wear.replaced:
+            self.drives[i], self._normals[i] = DriveResponse(self._config.limits.pumps[i]), Normals()
+            self._speed_ranges[i] = self.drives[i].speed_range
+        self.publish()
+
     def _restore_drive(self, name: str, entry: Any, now: float) -> None:
         i = self._config.index(name)
+        refuse_if_changed(entry.get("model"), self._config.fingerprints[name], name)
         self._normals[i].restore(entry)
         drive = self.drives[i]
         drive.ramp = None if entry["ramp"] is None else number(entry["ramp"], 0.0, tuning.LONGEST_RAMP)

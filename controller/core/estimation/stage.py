@@ -34,7 +34,7 @@ class Estimation(Stage[Measurements, Feedback, Estimate]):
         self.restored()
 
     def restored(self) -> None:
-        self._learning.publish()
+        self._learning.restored()
         self._process = Process(self.config, self._learning.plant)
         self._survey = Survey(
             normals=self._learning.normals, remote_offsets=(0.0,) * len(self._process.remotes)

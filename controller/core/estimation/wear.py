@@ -8,6 +8,7 @@ from typing import Any
 from controller.core import tuning
 from controller.core.commands import Memory
 from controller.core.estimation.calibration import AREA, FRICTION, STATIC, UPPER_AREA, Calibration
+from controller.core.fingerprint import refuse_if_changed
 from controller.core.memory import number
 from controller.core.records import PlantModel, Wear
 from controller.core.stage import Configuration
@@ -25,6 +26,7 @@ class WearTracker:
             config.names
         )  # its count of samples when it last looked as it did at first
         self._file_changed = False
+        self.replaced: list[int] = []  # pumps whose stored wear was of another curve
         self._file_stands = True  # drawdown alone is too coarse to improve on a file that is nearly right
 
     def model(self, old: PlantModel | None, speed_ranges: list[tuple[float, float]]) -> PlantModel:
@@ -75,6 +77,7 @@ class WearTracker:
                 "factors": kalman.state[2 * i : 2 * i + 2],
                 "variances": [kalman.covariance[k][k] for k in (2 * i, 2 * i + 1)],
                 "file": _fingerprint(pump),
+                "model": self._config.fingerprints[pump.name],
                 "samples": min(calibration.samples[i], tuning.WEAR_SAMPLES),
                 "baseline": self._baselines[i] and list(self._baselines[i] or ()),
             }
@@ -84,13 +87,16 @@ class WearTracker:
                 "factors": kalman.state[STATIC:],
                 "covariance": rows,
                 "file": self._fingerprint(),
+                "models": list(self._config.fingerprints.values()),
             }
         return kept
 
     def restore_wear(self, name: str, entry: Any, now: float) -> None:
         i, kalman = self._config.index(name), self._calibration.filter
-        if entry["file"] != _fingerprint(self._config.catalogue[i]):
+        self._check_model(entry.get("model"), name)
+        if "model" not in entry and entry["file"] != _fingerprint(self._config.catalogue[i]):
             self._forget_friction()
+            self.replaced.append(i)
             raise ValueError("the pump has been changed in the station file")
         for k in (2 * i, 2 * i + 1):
             kalman.set(k, number(entry["factors"][k % 2], 0.0, 2.0))
@@ -111,11 +117,20 @@ class WearTracker:
         self._file_changed = True
         self._calibration.filter.set(FRICTION, 0.0)
 
+    def _check_model(self, stored: Any, name: str) -> None:
+        try:
+            refuse_if_changed(stored, self._config.fingerprints[name], name)
+        except ValueError:
+            self._forget_friction()
+            raise
+
     def restore_plant(self, name: str, entry: Any, now: float) -> None:
         kalman = self._calibration.filter
         if entry["file"] != self._fingerprint():
             self._forget_friction()
             raise ValueError("the station has been changed in its file")
+        for name, model in zip(self._config.names, entry.get("models", ()), strict=False):
+            self._check_model(model, name)
         rows = [[number(value, -1.0, 1.0) for value in row] for row in entry["covariance"]]
         size = range(len(kalman.state))
         kalman.covariance = [[rows[max(i, j)][min(i, j)] for j in size] for i in size]
