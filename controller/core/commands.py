@@ -18,7 +18,8 @@ class Command:
 
     set SETTING   "45 psi", or "45" in the station's units
     mode PUMP     "auto", "off", or a speed for hand: "80 %", "48 Hz", "1500 rpm", "80", "80 % for 30 min"
-    reset PUMP    no value; the target may also be a stop that is held for want of a sensor: "low-level"
+    reset PUMP    no value; the target may also be a stop that is held for want of a sensor: "low-level",
+                  or an alarm that cannot be checked: "fail-to-stop:P1"
     ack ALARM     no value; the target may be "all"
     shelve ALARM  a duration such as "2 h"; empty for an hour, "0 s" to unshelve
     prices        no target; JSON in any form that `controller.station.prices.feeds` reads

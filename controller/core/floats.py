@@ -52,3 +52,21 @@ def bracket(
         return None
     least = max((level for level, wet in seen if wet), default=-math.inf)
     return least, min((level for level, wet in seen if not wet and level >= least), default=math.inf)
+
+
+def lost_at(
+    mark: float, transmitters: Sequence[int], floats: Sequence[HangingFloat], values: Sequence[float | None]
+) -> list[int]:
+    """The failed sensors for want of which it is not known whether a well is above or below `mark`."""
+    if any(values[i] is not None for i in transmitters):
+        return []
+    for each in floats:
+        reading = values[each.sensor]
+        if reading is not None and (each.level >= mark if each.is_wet(reading) else each.level <= mark):
+            return []
+    top = min(mark, max((each.level for each in floats), default=mark))
+    working = {each.level for each in floats if values[each.sensor] is not None}
+    return [
+        *transmitters,
+        *(each.sensor for each in floats if each.level >= top and each.level not in working),
+    ]

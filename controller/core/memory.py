@@ -62,8 +62,11 @@ def of_setting(setting: Setting, value: float) -> Memory:
     return {f"setting/{setting.name}": None if value == setting.value else entry}
 
 
-def of_mode(pump: str, mode: str, speed: float, lasts: float) -> Memory:
-    entry = {"mode": mode, "speed": speed, "left": round(lasts) if lasts < math.inf else None}
+def of_mode(pump: str, mode: str, speed: float, lasts: float, roll: Sequence[Any] = ()) -> Memory:
+    """An `off` keeps the `roll` of the file's pumps, so that its own is found again under another name."""
+    entry: Memory = {"mode": mode, "speed": speed, "left": round(lasts) if lasts < math.inf else None}
+    if mode == "off" and roll:
+        entry["pumps"] = roll
     return {f"mode/{pump}": None if mode == "auto" else entry}
 
 
@@ -73,11 +76,16 @@ def of_fault(pump: str, fault: str | None, resets: int, locked_out: bool, **more
 
 
 def of_alarm(alarm: StandingAlarm) -> Memory:
-    """Kept if a detector could not bring it back as it is: latched, or acknowledged."""
-    latching = ALARMS[alarm.key[0]].latching
-    kept = alarm.active if alarm.acknowledged else latching
-    detail = alarm.detail if latching else ""
-    entry = {"acknowledged": alarm.acknowledged, "detail": detail, "active": alarm.active}
+    """Kept if a detector could not bring it back as it is: latched, acknowledged, or seen by something
+    that may be lost at the next start.
+    """
+    row = ALARMS[alarm.key[0]]
+    may_be_lost = alarm.active and (alarm.unchecked or row.seen_by)
+    kept = alarm.active if alarm.acknowledged else row.latching or may_be_lost
+    detail = alarm.detail if row.latching else ""
+    entry: Memory = {"acknowledged": alarm.acknowledged, "detail": detail, "active": alarm.active}
+    if alarm.found_without:
+        entry["found_without"] = list(alarm.found_without)
     return {f"alarm/{alarm_id(alarm.key)}": entry if kept else None}
 
 

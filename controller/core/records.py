@@ -111,6 +111,7 @@ class Settings(Record):
     releases: tuple[str, ...] = ()  # stops that are held for want of a sensor
     acknowledged: tuple[Key, ...] = ()
     shelved: tuple[tuple[Key, float], ...] = ()  # each until a time
+    withdrawn: tuple[Key, ...] = ()  # alarms that cannot be checked
 
 
 class Wear(NamedTuple):
@@ -408,6 +409,8 @@ class StandingAlarm(NamedTuple):
     detail: str
     active: bool
     acknowledged: bool
+    unchecked: bool = False  # it stays because what showed its cause is lost
+    found_without: tuple[str, ...] = ()  # sensors that were lost before its cause came
 
 
 class AlarmStates(NamedTuple):

@@ -89,7 +89,8 @@ class Controller:
         sequences = self.pumps.attempt(tick, measured, settings, diagnosis, requests, feedback)
         interlocks = self.safety.run(tick, measured, settings, diagnosis, demand, requests, sequences)
         records = measured, settings, estimate, diagnosis, demand, requests, sequences, interlocks
-        alarms = self.alarms.attempt(tick, settings, (*records, self.reporting.findings), inputs.conditions)
+        finders = *records, self.reporting.findings
+        alarms = self.alarms.attempt(tick, settings, finders, inputs.conditions, measured)
         outputs.relays = self._relays.update(tick, measured, alarms)
         self._feedback = feedback = Feedback(
             interlocks,

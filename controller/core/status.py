@@ -83,6 +83,7 @@ class AlarmStatus:
     acknowledged: bool
     shelved_for: float | None  # seconds left
     age: float
+    unchecked: bool = False  # it stays because what showed its cause is lost
 
 
 @dataclass(frozen=True, slots=True)

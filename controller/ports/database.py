@@ -97,7 +97,16 @@ def _read(path: Path, options: str, exclusive: bool = False) -> Contents:
 def _memory(db: sqlite3.Connection) -> Memory:
     if db.execute("PRAGMA quick_check(memory)").fetchone() != ("ok",):
         raise DamagedError("it fails SQLite's integrity check")
-    return {str(key): json.loads(value) for key, value in db.execute("SELECT key, value FROM memory")}
+    memory, whole = {}, True
+    for key, value in db.execute("SELECT key, value FROM memory"):
+        try:
+            memory[str(key)] = json.loads(value)
+        except (ValueError, TypeError):
+            # One bad value must not take every `off` with it, and may have been one itself.
+            memory[str(key)], whole = "unreadable", False
+    if not whole:
+        raise DamagedError("it holds an unreadable value", memory)
+    return memory
 
 
 def _commands(db: sqlite3.Connection) -> list[tuple[str, str]]:

@@ -16,6 +16,9 @@ Alarms follow ISA-18.2. An alarm's id is its kind, followed by its pump, sensor 
 | Latching | It stays listed, across restarts, until it has cleared and been acknowledged. Others leave the list when they clear |
 | Acknowledge | `dutypoint ctl STATION ack ID`, or `ack all`. It changes nothing in the control |
 | Shelve | `dutypoint ctl STATION shelve ID 2 h` silences it for up to 24 h. Its effect still acts, and it is announced again if it still stands |
+| Cannot be checked | An alarm does not clear while the sensor, drive or stage that showed it is lost, even across a restart. Its message names what is lost. When that returns, the time to clear starts after 10 s. A delay that was running waits |
+| Stand-ins | A twin always stands in. So does a float that proves which side of the limit the level is, and a remote gauge for the header's. An alarm that came while a sensor was already lost can clear without it |
+| Withdraw | `dutypoint ctl STATION reset ID` takes an alarm that cannot be checked off the list. Nobody is told "Back to normal". It returns if its cause is seen again |
 | One cause, one alarm | An alarm is not announced while one that explains it stands, such as a trip during a power cut. Its effect still acts |
 
 | Kind | Priority | Delay, and to clear | Effect | Message | What to do |

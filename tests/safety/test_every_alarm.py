@@ -78,6 +78,12 @@ def with_a_finding():
     return run
 
 
+def with_a_damaged_mode():
+    run = booster()
+    run.controller = Controller(run.station, {"mode/P2": "?"})
+    return run
+
+
 INHIBIT = ["radio: {measures: inhibit}"]
 TWIN = "  spare: {measures: header_pressure, scale: {raw: [0, 16000], value: [0 bar, 10 bar]}}\n  meter:"
 ONE_PUMP = "max_running: 3", "max_running: 1"
@@ -109,6 +115,7 @@ CAUSES = {
     "check-valve-leak": lambda: booster("at: 300 s, leaking_check_valve: P2, by: 20 %"),
     "plain-control": with_a_model_that_never_pumps,
     "station-file": with_a_finding,
+    "off-in-doubt": with_a_damaged_mode,
     "plan-suspended": lambda: Manoeuvre("reservoir", "10 L/s"),
     "pump-trip": lambda: booster("at: 5 s, trip: P1"),
     "fail-to-start": lambda: booster("at: 5 s, trip: P1", "at: 1 s, fail_to_start: P2"),

@@ -6,10 +6,11 @@ from typing import Any, Protocol
 from controller.core import memory
 from controller.core.alarm_table import ALARMS, SERVICE_ALARMS, alarm_id, alarm_named
 from controller.core.alarms.annunciator import Annunciator
+from controller.core.alarms.sight import Sight, failed_stage
 from controller.core.blocks import Conditions, Key
 from controller.core.commands import Memory
 from controller.core.memory import Reader, number
-from controller.core.records import AlarmStates, Settings, Tick
+from controller.core.records import AlarmStates, Measurements, Settings, Tick
 from controller.core.signals import Event
 from controller.core.stage import Stage
 from controller.core.status import AlarmStatus
@@ -20,17 +21,23 @@ class Finder(Protocol):
     def conditions(self) -> Conditions: ...
 
 
-class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], AlarmStates]):
+class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], Measurements, AlarmStates]):
     name = "alarms"
 
     def reset(self) -> None:
         self._annunciator, self._states = Annunciator(self.events), AlarmStates()
+        self._sight = Sight(self.config)
         self._seen: list[object] = []
         self._last: dict[int, Conditions] = {}  # a stage that has failed is taken to find what it last did
         self._present: dict[Key, str] = {}
 
     def run(
-        self, tick: Tick, settings: Settings, records: tuple[Finder | None, ...], services: Collection[str]
+        self,
+        tick: Tick,
+        settings: Settings,
+        records: tuple[Finder | None, ...],
+        services: Collection[str],
+        measured: Measurements | None = None,
     ) -> AlarmStates:
         annunciator = self._annunciator
         seen: list[object] = [None if record is None else record.conditions for record in records]
@@ -38,7 +45,11 @@ class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], AlarmSt
         if seen != self._seen:
             self._seen = seen
             self._gather(records, services)
+        if measured is not None:
+            self._check(tick.now, measured, settings)
         if settings.outcomes:
+            for key in settings.withdrawn:
+                annunciator.withdraw(key)
             for key in settings.acknowledged:
                 annunciator.acknowledge(key)
             for key, until in settings.shelved:
@@ -88,10 +99,18 @@ class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], AlarmSt
             self._annunciator.watch(*key, True, detail)
         self._present = present
 
+    def _check(self, now: float, measured: Measurements, settings: Settings) -> None:
+        self._sight.follow(measured)
+        for alarm in self._annunciator.alarms.values():
+            lost = self._sight.lost(alarm.key, measured, settings.values)
+            failed = self._sight.failed_sensors(alarm.key, measured)
+            self._annunciator.check(alarm, lost, failed, failed_stage(alarm.row, self._faults), now)
+
     def _restore_alarm(self, name: str, entry: Any, now: float) -> None:
         key = alarm_named(name, self.config.station)
+        without = frozenset(map(str, entry.get("found_without", ())))
         self._annunciator.restore(
-            key, str(entry["detail"]), bool(entry["acknowledged"]), bool(entry.get("active")), now
+            key, str(entry["detail"]), bool(entry["acknowledged"]), bool(entry.get("active")), now, without
         )
 
     def _restore_shelf(self, name: str, entry: Any, now: float) -> None:

@@ -6,8 +6,9 @@ from itertools import combinations
 from typing import Any
 
 from controller.core import memory, tuning
-from controller.core.alarm_table import alarm_id, alarm_named
+from controller.core.alarm_table import ALARMS, Effect, alarm_id, alarm_key, alarm_named
 from controller.core.commands import LONGEST_HAND, LONGEST_SHELF, Command, Memory, Outcome
+from controller.core.inputs.kept_off import KeptOff
 from controller.core.inputs.prices import stored_prices, take_prices
 from controller.core.memory import Reader, number
 from controller.core.records import AlarmStates, Feedback, Motion, PumpState, Service, Settings, Tick
@@ -34,6 +35,7 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
         values = {name: setting.value for name, setting in self._limits.items()}
         self.settings = Settings(values, ("auto",) * count, (0.0,) * count, (math.inf,) * count, {})
         self._hand_ends = math.inf
+        self._kept_off = KeptOff(self.config.station)
         self._unix_time: float | None = None
 
     def apply(self, tick: Tick, commands: Iterable[Command], feedback: Feedback) -> Settings:
@@ -56,6 +58,8 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
                 message = f"{command.action} {command.target}".strip() + f": {_change_in_words(outcome)}"
                 details = {"action": command.action, "old": outcome.old, "new": outcome.new, "by": command.by}
                 self.events.append(Event("command", command.target, message, details))
+        if ("off-in-doubt", "") in settings.acknowledged:
+            self._kept_off.doubts = []
         self._keep(settings)
         return settings._replace(conditions=self.settings.conditions)
 
@@ -70,19 +74,28 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
 
     def save(self, now: float) -> Memory:
         settings = self.settings
-        kept: Memory = {"prices": settings.prices.slots or None}
+        kept: Memory = {"prices": settings.prices.slots or None, **self._kept_off.save()}
         for name, value in settings.values.items():
             kept |= memory.of_setting(self._limits[name], value)
         for i, name in enumerate(self.config.names):
-            kept |= memory.of_mode(
-                name, settings.modes[i], settings.hand_speeds[i], settings.hand_until[i] - now
-            )
+            lasts = settings.hand_until[i] - now
+            kept |= self._of_mode(name, settings.modes[i], settings.hand_speeds[i], lasts)
         return {key: entry for key, entry in kept.items() if entry is not None}
 
     def readers(self) -> dict[str, Reader]:
-        return {"setting": self._restore_setting, "mode": self._restore_mode, "prices": self._restore_prices}
+        return {
+            "setting": self._restore_setting,
+            "mode": self._restore_mode,
+            "prices": self._restore_prices,
+            "off": self._kept_off.restore_unsettled,
+            "totals": self._kept_off.restore_totals,
+        }
 
     def restored(self) -> None:
+        kept_off, notes = self._kept_off.settle()
+        for name in kept_off:
+            self.settings = _with_mode(self.settings, self.config.index(name), "off", 0.0, math.inf)
+        self.events += [Event("note", "", note) for note in notes]
         given = {name: setting.value for name, setting in self._limits.items()}
         if self.settings.values != given and (conflict := self._conflict(self.settings.values)):
             self.settings = self.settings._replace(values=given)
@@ -95,6 +108,8 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
             errors = (f"`{pair[0]}` is not under `{pair[1]}`", *errors)
         more = f"; and {len(errors) - 1} more" if len(errors) > 1 else ""
         self.findings.note("station-file", "", bool(errors), errors[0].rstrip(".") + more if errors else "")
+        doubts = self._kept_off.doubts
+        self.findings.note("off-in-doubt", "", bool(doubts), "; ".join(doubts))
         self.settings = Settings(
             settings.values,
             settings.modes,
@@ -113,15 +128,24 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
         value = number(entry["value"], setting.low - slack, setting.high + slack)
         self.settings = self.settings._replace(values={**self.settings.values, name: value})
 
+    def _of_mode(self, name: str, mode: str, speed: float, lasts: float) -> Memory:
+        return memory.of_mode(name, mode, speed, lasts, self._kept_off.roll)
+
     def _restore_mode(self, name: str, entry: Any, now: float) -> None:
-        i, speed, until = self.config.index(name), 0.0, math.inf
-        if entry["mode"] == "hand":
+        mode = entry.get("mode") if isinstance(entry, dict) else None
+        if mode == "hand":
+            i = self.config.index(name)
             pump = self.config.catalogue[i]
             speed = number(entry["speed"], pump.min_speed - tuning.TINY, pump.max_speed + tuning.TINY)
             until = math.inf if entry["left"] is None else now + number(entry["left"])
-        elif entry["mode"] != "off":
+            self.settings = _with_mode(self.settings, i, mode, speed, until)
+        elif entry is None or mode == "auto":
             raise KeyError(name)
-        self.settings = _with_mode(self.settings, i, entry["mode"], speed, until)
+        else:
+            self._kept_off.restore_off(name, entry)
+            if mode != "off":
+                self._kept_off.doubts.append(f"the stored mode of {name} is damaged, and is taken for off")
+                raise ValueError("it is damaged, and is taken for off")
 
     def _restore_prices(self, name: str, entry: Any, now: float) -> None:
         self.settings = self.settings._replace(prices=stored_prices(entry, self.config.station))
@@ -136,6 +160,8 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
                     return self._mode_of_all(text.lower(), settings)
                 case "mode":
                     return self._mode(target, text, settings, now)
+                case "reset" if target not in self.config.names and _is_unchecked(target, alarms):
+                    return _withdraw(target, settings)
                 case "reset":
                     return self._reset(target, settings, feedback)
                 case "ack":
@@ -201,7 +227,7 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
             mode, speed = "hand", self._hand_speed(name, asked.strip())
             lasts = _duration(duration, LONGEST_HAND) if duration else math.inf
         old, new = _mode_in_words(settings.modes[i], settings.hand_speeds[i]), _mode_in_words(mode, speed)
-        outcome = Outcome(None, old, new, new, memory.of_mode(name, mode, speed, lasts), mode == "off")
+        outcome = Outcome(None, old, new, new, self._of_mode(name, mode, speed, lasts), mode == "off")
         return outcome, _with_mode(settings, i, mode, speed, now + lasts)
 
     def _mode_of_all(self, mode: str, settings: Settings) -> Order:
@@ -210,7 +236,7 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
         old = ", ".join(dict.fromkeys(map(_mode_in_words, settings.modes, settings.hand_speeds)))
         remember: Memory = {}
         for i, name in enumerate(self.config.names):
-            remember |= memory.of_mode(name, mode, 0.0, math.inf)
+            remember |= self._of_mode(name, mode, 0.0, math.inf)
             settings = _with_mode(settings, i, mode, 0.0, math.inf)
         return Outcome(None, old, mode, mode, remember, mode == "off"), settings
 
@@ -299,6 +325,19 @@ def _with_mode(settings: Settings, i: int, mode: str, speed: float, until: float
         hand_speeds=(*settings.hand_speeds[:i], speed, *settings.hand_speeds[i + 1 :]),
         hand_until=(*settings.hand_until[:i], until, *settings.hand_until[i + 1 :]),
     )
+
+
+def _is_unchecked(identity: str, alarms: AlarmStates) -> bool:
+    """An alarm that stops a pump has a reset of its own, which lets the pump run."""
+    return any(
+        alarm.unchecked and alarm_id(alarm.key) == identity and ALARMS[alarm.key[0]].effect is Effect.NONE
+        for alarm in alarms.standing
+    )
+
+
+def _withdraw(identity: str, settings: Settings) -> Order:
+    outcome = Outcome(None, "held", "withdrawn", "withdrawn", {f"alarm/{identity}": None})
+    return outcome, settings._replace(withdrawn=(*settings.withdrawn, alarm_key(identity)))
 
 
 def _change_in_words(outcome: Outcome) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from controller.core import tuning
 from controller.core.blocks import Findings, low_pass
 from controller.core.commands import Memory
+from controller.core.floats import lost_at
 from controller.core.memory import number
 from controller.core.records import Estimate, Measurements, Tick
 from controller.core.reporting.reasons import in_words
@@ -28,6 +29,7 @@ class OverflowLog:
         self.entries: tuple[Overflow, ...] = ()  # the newest first
         self._inflow = self._room = self._quiet = 0.0
         self._level, self._leapt = math.inf, False
+        self._unknown, self._unseen = False, 0.0  # whether it spills; and for how long, in this overflow
 
     @property
     def ongoing(self) -> bool:
@@ -48,7 +50,12 @@ class OverflowLog:
             unwatched and (self.ongoing or (estimate is not None and estimate.level >= self._brim))
         )
         spilt = max(self._inflow - (max(estimate.flow, 0.0) if estimate else measured.flow or 0.0), 0.0) * dt
-        if self.ongoing:
+        limits = self._config.limits
+        lost = lost_at(self._brim, limits.of("source_level"), limits.floats, measured.values)
+        self._unknown = bool(lost) and not full
+        if self.ongoing and self._unknown:
+            self._unseen, self._quiet = self._unseen + dt, 0.0
+        elif self.ongoing:
             self._go_on(dt, spilt, full)
         elif full:
             self._room -= spilt
@@ -66,7 +73,7 @@ class OverflowLog:
     def time_left(self, view: View) -> float | None:
         """While the level rises, and no pump is left to start or to speed up."""
         estimate, interlocks, sequences = view.estimate, view.feedback.interlocks, view.feedback.sequences
-        if self.ongoing and not self._quiet:
+        if self.ongoing and not (self._quiet or self._unknown):
             return 0.0
         if estimate is None or estimate.blind or sequences is None or not estimate.plant.storage:
             return None
@@ -85,10 +92,12 @@ class OverflowLog:
 
     def save(self) -> Memory:
         entry = {"entries": [asdict(each) for each in self.entries], "inflow": self._inflow * self.ongoing}
+        entry["unseen"] = tuning.MINUTE * math.ceil(self._unseen / tuning.MINUTE)
         return {"overflows/log": entry if self.entries else None}
 
     def restore(self, name: str, entry: Any, now: float) -> None:
         self._inflow = number(entry["inflow"], -tuning.ABSURD)
+        self._unseen = number(entry.get("unseen", 0.0))
         self.entries = tuple(
             Overflow(
                 None if each["start"] is None else number(each["start"]),
@@ -114,5 +123,8 @@ class OverflowLog:
                 "seconds": f"{entry.duration:.0f}",
                 "volume_m3": f"{entry.volume:.2f}",
             }
+            if self._unseen:
+                message += f". That leaves out {in_words(self._unseen)} in which the level was not known"
+                details["unseen_seconds"], self._unseen = f"{self._unseen:.0f}", 0.0
             self._events.append(Event("note", "overflow", message, details))
         self.entries = entry, *self.entries[1:]

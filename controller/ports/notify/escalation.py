@@ -13,6 +13,7 @@ from controller.ports.notify.notice import Notice
 from controller.station.notify import Tier
 
 FAILURE_ALARM = "notify-failed"
+LIST_FAILED = "software-fault:alarms"
 REDETECTION = 35.0  # seconds, beyond its delay, for a restarted controller to find an alarm's cause again
 
 
@@ -39,12 +40,21 @@ class Escalation:
         self._tiers = tiers
         self._began = {name: now - max(time - it.raised, 0.0) for name, it in incidents.items()}
         self._unconfirmed = {name: now + REDETECTION + _delay(name) for name in incidents}
+        self._unchecked: set[str] = set()  # as they last stood
 
     def update(
         self, alarms: Sequence[AlarmStatus], failing: Collection[str], now: float, time: float
     ) -> list[tuple[str, Notice]]:
         """The notices that have become due, each with its tier."""
         listed, due = {alarm.id: alarm for alarm in alarms}, list[tuple[str, Notice]]()
+        if LIST_FAILED in listed and listed[LIST_FAILED].active:
+            # What is missing from the list may still stand.
+            others = self.incidents.keys() - {LIST_FAILED}
+            self._unconfirmed |= {name: now + REDETECTION + _delay(name) for name in others}
+        else:
+            for name in self._unchecked - listed.keys():
+                self.incidents[name].told = []  # an operator withdrew it: nobody saw it return to normal
+        self._unchecked = {alarm.id for alarm in alarms if alarm.active and alarm.unchecked}
         for name in dict.fromkeys([*self.incidents, *listed]):
             alarm = listed.get(name)
             if alarm is not None and alarm.active:

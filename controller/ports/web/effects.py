@@ -69,6 +69,9 @@ def _reset(command: Command, outcome: Outcome, status: Status) -> Effects:
         notes = ["Its sensor has failed, so the station cannot see whether the cause has gone."]
         warnings = ["Pumps may start at once, without this protection. Check the station yourself first."]
         return Effects(f"Release the stop for {name.replace('-', ' ')}", notes, warnings)
+    if pump is None and outcome.new == "withdrawn":
+        notes = ["It cannot be checked, so the station cannot see whether its cause has gone."]
+        return Effects(f"Withdraw the alarm {name}", notes, ["Check the station yourself first."])
     if pump is None or pump.state not in _FAULTED:
         return Effects(f"Reset {name}", [f"{name} is not tripped or locked out."] * bool(pump), [])
     notes = [f"{name} is {pump.state}. If the cause is still there, it will trip again."]

@@ -12,14 +12,14 @@ export function actButton({ station }, label, act, target, attributes = {}) {
 const row = ({ station }, ...buttons) => station.commands && html("div", { class: "actions" }, buttons);
 const isFaulted = ({ live }, pump) => FAULTED.includes(live.pumps[pump]?.state);
 
-export function alarmButtons(view, { id, subject, acknowledged, shelved_for: shelved }) {
+export function alarmButtons(view, { id, subject, acknowledged, unchecked, shelved_for: shelved }) {
   const release = view.live.held_stops.includes(id) && actButton(view, "Release the stop", "reset", id);
   if (shelved !== null) return row(view, release, actButton(view, "Bring back", "unshelve", id));
   return row(
     view,
     !acknowledged && actButton(view, "Acknowledge", "ack", id, { class: "main" }),
     isFaulted(view, subject) && actButton(view, `Reset ${subject}`, "reset", subject),
-    release,
+    release || (unchecked && actButton(view, "Withdraw", "reset", id)),
     actButton(view, "Shelve", "shelve", id),
   );
 }
