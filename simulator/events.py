@@ -28,6 +28,7 @@ PUMP_FAULTS = (
 )  # fmt: skip
 SENSOR_FAULTS = (
     "sensor_stale", "sensor_out_of_range", "sensor_frozen", "sensor_offset", "sensor_zero", "stuck_float",
+    "chatter",
 )  # fmt: skip
 STATION_FAULTS = ("burst_main", "power_cut", "suction_loss", "inhibit", "controller_lost")
 CHANGES = ("add_load", "source_level", "suction_pressure")
@@ -40,6 +41,7 @@ _OPTIONS = {
     "to": ("set", "mode", "shelve"),
     "speed": ("local_mode", "ignores_reference"),
     "state": ("stuck_float",),
+    "every": ("chatter",),
     "resettable": ("trip",),
     "resets_itself": ("trip",),
     "seen_as": ("power_cut",),
@@ -84,6 +86,7 @@ class ScenarioEvent(Section):
     sensor_offset: str | None = Field(None, description="It reads wrong `by` an amount.")
     sensor_zero: str | None = Field(None, description="It reads zero, with a signal that looks sound.")
     stuck_float: str | None = Field(None, description="The switch stays as it is, or in `state`.")
+    chatter: str | None = Field(None, description="The switch goes on and off, whatever is true.")
 
     burst_main: Positive[Flow] | None = Field(None, description="What escapes at design pressure.")
     power_cut: bool | None = Field(None, description="Every drive goes dead; the sensors stay up.")
@@ -103,6 +106,7 @@ class ScenarioEvent(Section):
         None, ge=0, le=1.2, description="In local mode, else it carries on; or in place of the reference."
     )
     state: Literal["on", "off"] | None = Field(None, description="Where a float sticks.")
+    every: Positive[Duration] | None = Field(None, description="Time between flips of a chatter; else 2 s.")
     resettable: bool | None = Field(None, description="The first reset clears the trip.")
     resets_itself: Positive[Duration] | None = Field(None, description="The trip clears after this time.")
     seen_as: Literal["silence", "fault", "trip", "contactors"] | None = Field(

@@ -17,6 +17,7 @@ from simulator.pump import PlantPump
 # A transmitter saturates at 3.8 and 20.5 mA (NAMUR NE43).
 _UNDER_RANGE, _OVER_RANGE = 0.0125, 0.03125
 _FLOAT_TRAVEL = 0.02
+_CHATTER = 2.0  # seconds between flips: slow enough for a scan of 1 s to see each one
 _SPEED_STEP, _POWER_STEP = 1e-4, 10.0
 _FAULT_CODE = 1
 _CURRENT_STEP = 0.01  # A
@@ -69,6 +70,8 @@ class Instrument(ABC):
         stuck = faults.get("sensor_frozen") or faults.get("stuck_float")
         if stuck and stuck.state:
             reading.value = float(stuck.state == "on")
+        elif chatter := faults.get("chatter"):
+            reading.value = float((time - chatter.at) // (chatter.every or _CHATTER) % 2 == 0)
         elif "sensor_zero" in faults:
             reading.value = self._at_4_ma
         elif not stuck or math.isnan(reading.value):

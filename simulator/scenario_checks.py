@@ -119,6 +119,8 @@ def _sensor_event(key: KeyPath, event: ScenarioEvent, station: Station) -> Misfi
         yield from _known((*key, event.kind), event.target, station.sensors, "sensor")
     elif event.kind == "stuck_float" and sensor.dimension is not Dimension.SWITCH:
         yield Fault((*key, event.kind), f"{event.target!r} is not a float switch; use sensor_frozen")
+    elif event.chatter and sensor.dimension is not Dimension.SWITCH:
+        yield Fault((*key, event.kind), f"{event.target!r} is not a switch, so it cannot chatter")
     elif (event.by or event.sensor_zero) and sensor.dimension is Dimension.SWITCH:
         yield Fault((*key, event.kind), f"{event.target!r} is a switch; use stuck_float")
     elif event.by:
