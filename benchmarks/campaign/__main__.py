@@ -2,6 +2,9 @@
 
 Lists each station with a finding, then the totals. Exits with 1 if a target is missed.
 Seeds under 11000 are for development; publish from those above.
+
+With --features, stations have generators, floats, contacts, commands and restarts, and one or two faults.
+In seeds that end in 9, one stage lies. Seeds under 20000 are for development.
 """
 
 import argparse
@@ -15,6 +18,10 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.campaign.draw import HOURS, MODES, NAMEPLATE_HOURS, PLANTS, draw
+from benchmarks.campaign.features import draw as features_draw
+from benchmarks.campaign.features import judge as features_judge
+from benchmarks.campaign.features import report as features_report
+from benchmarks.campaign.features import run as features_run
 from benchmarks.campaign.judge import FINDINGS, OF_HEALTHY, OF_NAMEPLATE
 from benchmarks.campaign.run import run_seed
 from benchmarks.campaign.show import show
@@ -37,6 +44,8 @@ def arguments(argv):
     option("--only", choices=("healthy", "faulty"))
     option("--hours", type=float, help=f"of each run; else {HOURS:g}, or {NAMEPLATE_HOURS:g} by nameplate")
     option("--nameplate", action="store_true", help="wells only, given a nameplate that is 10 %% off")
+    option("--features", action="store_true", help=f"features that meet; runs of {features_draw.HOURS:g} h")
+    option("--lies", choices=("with", "without"), help="with --features, only those runs")
     option("--jobs", type=int, default=1)
     option("--cache", type=Path, metavar="FOLDER", help="keep the plain controller's results here")
     option("--json", type=Path, metavar="FILE", help="write each verdict here, one a line")
@@ -46,6 +55,13 @@ def arguments(argv):
     )
     option("--out", type=Path, metavar="FOLDER", help="for --show; else a new temporary folder")
     options = parser.parse_args(argv)
+    if options.features:
+        if options.nameplate or options.only or options.plants != PLANTS:
+            parser.error("--features goes with none of --nameplate, --only and --plants")
+        options.hours = options.hours or features_draw.HOURS
+        options.seeds = options.seeds or seeds("20000-20999")
+    elif options.lies:
+        parser.error("--lies needs --features")
     options.hours = options.hours or (NAMEPLATE_HOURS if options.nameplate else HOURS)
     options.seeds = options.seeds or seeds("11000-11099" if options.nameplate else "11000-11999")
     if not LEAST_HOURS <= options.hours <= MOST_HOURS:
@@ -61,6 +77,13 @@ def chosen(options):
         health = "faulty" if case.fault else "healthy"
         modes = ["level"] if options.nameplate else options.modes
         if case.mode in modes and case.plant in options.plants and options.only in (None, health):
+            yield seed
+
+
+def chosen_with_features(options):
+    for seed in options.seeds:
+        case = features_draw.draw(seed, LEAST_HOURS)
+        if case.mode in options.modes and options.lies in (None, "with" if case.lie else "without"):
             yield seed
 
 
@@ -109,29 +132,45 @@ def _print_findings(verdict):
         print(f"{verdict.title}: {findings}", flush=True)
 
 
-def main(argv=None):
-    options, verdicts = arguments(argv), []
-    if options.show is not None:
-        case = draw(options.show, options.hours)
-        folder = options.out or Path(tempfile.mkdtemp(prefix=f"campaign-{case.seed}-"))
-        verdict = show(case, folder, options.reasons, options.nameplate)
-        _print_findings(verdict)
-        return bool(missed([verdict]))
-    one = partial(run_seed, hours=options.hours, cache_folder=options.cache, nameplate=options.nameplate)
+def _run_all(one, seeds, options):
+    verdicts = []
     with (
         ProcessPoolExecutor(options.jobs) if options.jobs > 1 else nullcontext() as pool,
         options.json.open("w") if options.json else nullcontext() as lines,
     ):
-        for verdict in (pool.map if pool else map)(one, chosen(options)):
+        for verdict in (pool.map if pool else map)(one, seeds):
             verdicts.append(verdict)
             _print_findings(verdict)
             if lines:
                 print(json.dumps(asdict(verdict)), file=lines, flush=True)
     if not verdicts:
         raise SystemExit("None of these seeds is such a station.")
-    print_table(verdicts, options.nameplate)
-    print(f"Targets missed: {', '.join(missed(verdicts)) or 'none'}")
-    return bool(missed(verdicts))
+    return verdicts
+
+
+def _show(options):
+    folder = options.out or Path(tempfile.mkdtemp(prefix=f"campaign-{options.show}-"))
+    if options.features:
+        return features_report.show(features_draw.draw(options.show, options.hours), folder, options.reasons)
+    return show(draw(options.show, options.hours), folder, options.reasons, options.nameplate)
+
+
+def main(argv=None):
+    options = arguments(argv)
+    find_missed = features_judge.missed if options.features else missed
+    if options.show is not None:
+        verdict = _show(options)
+        _print_findings(verdict)
+        return bool(find_missed([verdict]))
+    given = {"hours": options.hours, "cache_folder": options.cache}
+    if options.features:
+        verdicts = _run_all(partial(features_run.run_seed, **given), chosen_with_features(options), options)
+        features_report.print_table(verdicts)
+    else:
+        verdicts = _run_all(partial(run_seed, nameplate=options.nameplate, **given), chosen(options), options)
+        print_table(verdicts, options.nameplate)
+    print(f"Targets missed: {', '.join(find_missed(verdicts)) or 'none'}")
+    return bool(find_missed(verdicts))
 
 
 if __name__ == "__main__":

@@ -57,6 +57,11 @@ def draw(seed, hours=HOURS):
     random, seconds = Random(f"campaign {seed}"), round(3600 * hours)
     mode = random.choices(list(MODES), list(MODES.values()))[0]
     plant = _OTHER_PLANTS.get(mode, "own") if random.random() < 1 / 7 else "own"
+    return draw_station(random, seed, mode, plant, seconds, faulty=seed % 2 == 1)[0]
+
+
+def draw_station(random, seed, mode, plant, seconds, faulty):
+    """The case, and the design that it was drawn from."""
     design = designs.pumps_for(random, mode)
     if mode == "pressure":
         designs.booster(random, design, has_storage=plant == "own")
@@ -76,11 +81,11 @@ def draw(seed, hours=HOURS):
         levels = (number(file["control"][key]) for key in ("stop_level", "level"))
         scenario["initial"] = {"source_level": amount(random.uniform(*levels), "m")}
     events = _mains_failures(random, design, seconds) + _upsets(random, design, seconds)
-    fault = _fault(random, design, plant, seconds) if seed % 2 else None
+    fault = _fault(random, design, plant, seconds) if faulty else None
     scenario["events"] = [*events, fault] if fault else events
     if mode != "flow":
         scenario["load"] = _load(random, design, mode, seconds)
-    return Case(seed, mode, plant, file, true_file, scenario, fault, _lag(design, truth))
+    return Case(seed, mode, plant, file, true_file, scenario, fault, _lag(design, truth)), design
 
 
 def with_nameplate_only(case):
@@ -212,13 +217,13 @@ def _signal_errors(random, design):
     return {"sensors": sensors} | _some(random, {"bus_delay": (0.35, delay)})
 
 
-def _control_sensor(design):
+def control_sensor(design):
     control = design.file["control"]
     return control.get("sensor") or control["monitors"][0]["sensor"]
 
 
 def _lag(design, truth):
-    sensor = _control_sensor(design)
+    sensor = control_sensor(design)
     lag = 1 + number(truth["sensors"].get(sensor, {}).get("damping", "0 s"))
     lag += sum(map(number, truth.get("bus_delay", {}).values()))
     crossing = number(design.file["main"][0]["length"]) / design.wave_speed
@@ -254,7 +259,7 @@ def _upsets(random, design, seconds):
 
 
 def _fault(random, design, plant, seconds):
-    file, sensor = design.file, _control_sensor(design)
+    file, sensor = design.file, control_sensor(design)
     at = min(seconds, 3600 * HOURS) * random.uniform(0.25, 0.45)
     faults = [{kind: "lead"} for kind in ("dry_run", "closed_valve") * 3]
     faults += [{kind: "lead"} for kind in ("trip", "fail_to_start", "local_mode")]

@@ -51,18 +51,20 @@ def judge(case, ours, plain, informed=None):
     false = [(time, alarm) for time, alarm, true in ours.alarms if not true]
     stops = [entry for entry in false if _kind(entry[1]) in (*PUMP_STOPS, *STATION_STOPS)]
     findings = {
-        "crash": _listed([(at, alarm) for at, alarm, _ in ours.alarms if _kind(alarm) == SOFTWARE_FAULT]),
-        "spill": ours.spill > 1.1 * plain.spill + SPILL_SLACK and f"{ours.spill:.1f} m³ to {plain.spill:.1f}",
-        "short": ours.short > 1.1 * plain.short + SHORT_SLACK and f"{ours.short:.0f} s to {plain.short:.0f}",
-        "stopped": _listed(stops),
+        "crash": listed([(at, alarm) for at, alarm, _ in ours.alarms if _kind(alarm) == SOFTWARE_FAULT]),
+        "spill": is_worse(ours.spill, plain.spill, SPILL_SLACK)
+        and f"{ours.spill:.1f} m³ to {plain.spill:.1f}",
+        "short": is_worse(ours.short, plain.short, SHORT_SLACK)
+        and f"{ours.short:.0f} s to {plain.short:.0f}",
+        "stopped": listed(stops),
     }
     if case.fault:
         findings |= _with_fault(case, ours)
     else:
         starts, allowed = most_starts_in_an_hour(ours), case.file["protection"].get("max_starts_per_hour", 10)
         findings |= {
-            "false-alarm": _listed(false),
-            "take-over": _listed([(at, alarm) for at, alarm, _ in ours.alarms if _kind(alarm) == TAKE_OVER]),
+            "false-alarm": listed(false),
+            "take-over": listed([(at, alarm) for at, alarm, _ in ours.alarms if _kind(alarm) == TAKE_OVER]),
             "hunting": ours.hunted_at and f"at {ours.hunted_at:.0f} s",
             "starts": starts > max(allowed, most_starts_in_an_hour(plain)) and f"{starts} in an hour",
             "uneven": _uneven(case, ours),
@@ -75,6 +77,10 @@ def judge(case, ours, plain, informed=None):
         findings["unlearned"] = _over(verdict.nameplate_energy, OVER_TRUE_FILE)
     verdict.findings = {name: evidence for name, evidence in findings.items() if evidence}
     return verdict
+
+
+def is_worse(ours, plain, slack):
+    return ours > 1.1 * plain + slack
 
 
 def _with_fault(case, ours):
@@ -120,7 +126,7 @@ def _kind(alarm):
     return alarm.partition(":")[0]
 
 
-def _listed(alarms):
+def listed(alarms):
     first = {}
     for time, alarm in alarms:
         first.setdefault(alarm, time)

@@ -30,6 +30,7 @@ class Record:
     total_harm: float = 0.0
     exposure: float = 0.0  # seconds for which the fault could have been noticed
     alarms: list = field(default_factory=list)  # time, id, and whether it was true of the plant
+    breaches: dict = field(default_factory=dict)  # of protection, each with its first time
 
 
 class Recorder:
@@ -49,7 +50,7 @@ class Recorder:
         plant, record, dt, now = self._plant, self.record, self._dt, self._plant.time
         for event in outputs.events:
             if event.kind == "alarm":
-                record.alarms.append((now - dt, event.subject, self._truths.bear_out(event.subject)))
+                record.alarms.append((now - dt, event.subject, self.is_true(event.subject)))
         pumping = False
         for entry in self._pumps:
             pump, was_running = entry
@@ -60,7 +61,7 @@ class Recorder:
                 if not was_running:
                     record.starts[pump.name].append(now)
         record.volume += plant.flow * dt
-        if self._pumps[0][0].drive.unpowered:
+        if self.is_powerless():
             self._excused_until = now + RECOVERY
         self._truths.glance()
         if self._share and now > self._excused_until:
@@ -71,6 +72,12 @@ class Recorder:
         self._steps += 1
         if self._steps % _LOOK_EVERY == 0:
             self._look(outputs, _LOOK_EVERY * dt)
+
+    def is_true(self, alarm):
+        return self._truths.bear_out(alarm)
+
+    def is_powerless(self):
+        return self._pumps[0][0].drive.unpowered
 
     def _look(self, outputs, dt):
         plant, record = self._plant, self.record

@@ -21,16 +21,28 @@ _PLAIN_SOURCES = ("benchmarks/campaign", "simulator", "controller/hydraulics", "
 
 def run_seed(seed, hours=HOURS, cache_folder=None, nameplate=False):
     start, case = time.process_time(), draw(seed, hours)
-    plain = _plain_record(case, cache_folder)
+    plain = plain_record(case, cache_folder, run)
     try:
         ours = run(with_nameplate_only(case) if nameplate else case, Controller)
     except Exception as error:
-        verdict, place = verdict_on(case), traceback.extract_tb(error.__traceback__)[-1]
-        verdict.findings["crash"] = f"{error!r} at {Path(place.filename).name}:{place.lineno}"
+        verdict = verdict_on(case)
+        verdict.findings["crash"] = crash_in_words(error)
         return verdict
     verdict = judge(case, ours, plain, informed_record(case) if nameplate else None)
     verdict.cpu = time.process_time() - start
     return verdict
+
+
+def crash_in_words(error):
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{error!r} at {Path(place.filename).name}:{place.lineno}"
+
+
+def plain_for(case):
+    """The plain controller is set up on site, for the true pumps."""
+    station, scenario = case.loaded
+    found = {key: getattr(scenario.true_station, key) for key in ("pumps", "source")}
+    return plain_controller(station.model_copy(update=found), case.lag)
 
 
 def informed_record(case):
@@ -39,13 +51,9 @@ def informed_record(case):
 
 
 def run(case, make_controller=None, observer=None):
-    """Under the plain controller unless given another. That one is set up on site, for the true pumps."""
+    """Under the plain controller unless given another."""
     station, scenario = case.loaded
-    if make_controller:
-        controller = make_controller(station)
-    else:
-        found = {key: getattr(scenario.true_station, key) for key in ("pumps", "source")}
-        controller = plain_controller(station.model_copy(update=found), case.lag)
+    controller = make_controller(station) if make_controller else plain_for(case)
     scan, dt = controller.scan, station.control.scan
     with open_plant(case.plant, station, scenario) as plant:
         recorder, inputs = Recorder(plant, scenario.events[-1] if case.fault else None), plant.inputs
@@ -58,7 +66,7 @@ def run(case, make_controller=None, observer=None):
     return recorder.record
 
 
-def _plain_record(case, folder):
+def plain_record(case, folder, run):
     if folder is None:
         return run(case)
     key = hashlib.sha256((_source_digest() + json.dumps(asdict(case))).encode()).hexdigest()[:16]

@@ -8,7 +8,7 @@ from benchmarks.campaign.draw import with_nameplate_only
 from benchmarks.campaign.judge import judge
 from benchmarks.campaign.run import informed_record, run
 from controller.core.scan import Controller
-from simulator.events import PUMP_FAULTS
+from simulator.events import COMMANDS, PUMP_FAULTS
 from simulator.trace import trace_row
 
 _PANELS = {
@@ -23,6 +23,12 @@ _HEAT_PANELS = ("return_temperature_k", "load_w")
 
 def show(case, folder, reasons_every=None, nameplate=False):
     told = with_nameplate_only(case) if nameplate else case
+    ours, plain = show_runs(case, told, folder, reasons_every, run)
+    return judge(case, ours, plain, informed_record(case) if nameplate else None)
+
+
+def show_runs(case, told, folder, reasons_every, run):
+    """Dutypoint's record and the plain controller's. Dutypoint is given the file of `told`."""
     folder.mkdir(parents=True, exist_ok=True)
     scenario = case.scenario | {"plant": {"station": "true.yaml"} | case.scenario["plant"]}
     for name, content in (("station", told.file), ("true", case.true_file), ("scenario", scenario)):
@@ -36,7 +42,11 @@ def show(case, folder, reasons_every=None, nameplate=False):
         for event in outputs.events:
             print(f"{plant.time - 1:6.0f} s  {event.kind:7} {event.subject}: {event.message}")
         standing = {f"{kind} {name}" for name, pump in plant.pumps.items() for kind in pump.drive.faults}
-        standing |= {event.kind for event in plant.scenario.events if _stands_on_station(event, plant.time)}
+        events = (event for event in plant.scenario.events if _stands_on_station(event, plant.time))
+        standing |= {f"{event.kind} {event.target}".strip() for event in events}
+        panel = plant.panel
+        standing |= {"generator"} if panel.generator and panel.generator.running else set()
+        standing |= {"backup floats"} if panel.backup and panel.backup.active else set()
         for change, faults in (("begins", standing - stood), ("ends", stood - standing)):
             if faults:
                 print(f"{plant.time - 1:6.0f} s  PLANT   {change}: {', '.join(sorted(faults))}")
@@ -58,12 +68,14 @@ def show(case, folder, reasons_every=None, nameplate=False):
         amounts = f"{record.energy / 3.6e6:.2f} kWh, {record.volume:.1f} m³, starts {starts}"
         print(f"{name}: {amounts}, spilled {record.spill:.1f} m³, short for {record.short:.0f} s")
     print(f"Files, traces and plot.png are in {folder}")
-    return judge(case, ours, plain, informed_record(case) if nameplate else None)
+    return ours, plain
 
 
 def _stands_on_station(event, time):
     """A pump's own faults are read from the pump, since `lead` names none."""
-    return event.kind not in (*PUMP_FAULTS, "power_cut") and 0 < time - event.at <= (event.lasts or time)
+    return event.kind not in (*PUMP_FAULTS, *COMMANDS, "power_cut") and 0 < time - event.at <= (
+        event.lasts or time
+    )
 
 
 def _describe(case):

@@ -1,0 +1,1 @@
+"""The campaign of features that meet: `python -m benchmarks.campaign --features`."""
