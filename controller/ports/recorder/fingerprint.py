@@ -16,6 +16,8 @@ from controller.station.wiring import Drive
 _CONTROL_CODE = ("core", "hydraulics", "station")
 # Sections that the scan never reads: a change of broker or password leaves a replay exact.
 _NOT_CONTROL = {"mqtt", "http", "service", "notify", "dead_man", "scada"}
+# Keys that came after the first recordings. At its default, one must not make an old file look changed.
+_LATER_KEYS = {"strategy", "level_lost"}
 
 
 @cache
@@ -59,4 +61,8 @@ def _meaning(value: object, read_files: bool) -> object:
 
 def _fields(section: BaseModel) -> dict[str, object]:
     """Without what it has worked out and cached since it was read."""
-    return {name: getattr(section, name) for name in type(section).model_fields}
+    return {
+        name: getattr(section, name)
+        for name, field in type(section).model_fields.items()
+        if name not in _LATER_KEYS or getattr(section, name) != field.default
+    }
