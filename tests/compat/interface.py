@@ -36,6 +36,10 @@ def keys(document, path=""):
     return found
 
 
+def keys_of_each(documents):
+    return {name: keys(document) for name, document in documents.items()}
+
+
 def lost(old, new):
     """Keys that are gone or hold another type. Null may stand for any value, and a list may be empty."""
 
@@ -104,7 +108,12 @@ def studies(files):
             "simulate", examples / f"{name}.yaml", scenario, "--trace", trace
         )
         documents[f"trace {name}"] = dict.fromkeys(trace.read_text().partition("\n")[0].split(","))
-    return {name: keys(document) for name, document in documents.items()}
+    return keys_of_each(documents)
+
+
+def replay(folder, *options):
+    """Of a recording that has its station file beside it."""
+    return printed("replay", folder / "station.yaml", folder, "--reasons", *options)
 
 
 def booster_rig(files):
@@ -145,4 +154,4 @@ def service(rig):
         documents[route] = {kind.replace("/", " "): json.loads(body) if kind == "application/json" else None}
         if route == "/metrics":
             documents["scrape"] = dict.fromkeys(re.findall(r"^# TYPE (dutypoint_.*)", body.decode(), re.M))
-    return {name: keys(document) for name, document in documents.items()}
+    return keys_of_each(documents)

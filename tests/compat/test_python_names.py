@@ -1,6 +1,5 @@
-"""Code written against release 0.1.0 still imports, and calls the public modules with the same arguments."""
+"""Code written against a release still imports, and calls the public modules with the same arguments."""
 
-import json
 import subprocess
 import sys
 from functools import reduce
@@ -13,8 +12,10 @@ import pytest
 from controller.alias_finder import AliasFinder
 from controller.aliases import ALIASES
 from tests.compat.python_names import arguments
+from tests.compat.releases import RELEASES, each_release, names
 
-RELEASED = json.loads((Path(__file__).parent / "released" / "names.json").read_text())
+SIGNATURES = {release: names(release)["signatures"] for release in RELEASES}
+PUBLIC = sorted({(release, it.partition(":")[0]) for release in RELEASES for it in SIGNATURES[release]})
 
 
 def find(address):
@@ -30,15 +31,16 @@ def is_missing(address):
     return False
 
 
-def test_every_released_module_class_and_function_still_imports():
-    wanted = (f"{module}:{name}" for module, names in RELEASED["names"].items() for name in ("", *names))
+@each_release
+def test_every_released_module_class_and_function_still_imports(release):
+    wanted = (f"{module}:{name}" for module, own in names(release)["names"].items() for name in ("", *own))
     missing = list(filter(is_missing, wanted))
     assert not missing, "add rows to controller/aliases.py for:\n" + "\n".join(missing)
 
 
-@pytest.mark.parametrize("module", sorted({address.partition(":")[0] for address in RELEASED["signatures"]}))
-def test_a_public_module_keeps_its_methods_and_arguments(module):
-    for address, old in RELEASED["signatures"].items():
+@pytest.mark.parametrize(("release", "module"), PUBLIC)
+def test_a_public_module_keeps_its_methods_and_arguments(release, module):
+    for address, old in SIGNATURES[release].items():
         if not address.startswith(f"{module}:"):
             continue
         found = find(address)
