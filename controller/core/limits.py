@@ -10,9 +10,9 @@ from controller.core.blocks import clamp
 from controller.core.floats import given_lag_level, hanging_floats
 from controller.core.panel_limits import PanelLimits
 from controller.hydraulics.pump import Pump
-from controller.station.control import StorageControl
+from controller.station.control import PressureControl, StorageControl
 from controller.station.layout import Layout
-from controller.station.monitors import pressure_monitors
+from controller.station.monitors import needed_head, pressure_monitors, sleep_boost_head
 from controller.station.piping import Basin, Loop, PressurisedMain
 from controller.station.pumps import InstalledPump
 from controller.station.wiring import OF_A_PUMP, Measure
@@ -38,6 +38,23 @@ class Nameplate:
     bep_flow: float
     flows: tuple[float, ...]
     lifts: tuple[float, ...]  # at each of those flows, at rated speed; never rising
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.min_speed == self.max_speed
+
+    @property
+    def droop(self) -> float:
+        """The fall in lift from shut-off to BEP."""
+        return max(self.lifts[0] - self.lift(self.bep_flow), tuning.LEAST_LIFT)
+
+    def within(self, speed: float) -> float:
+        return clamp(speed, self.min_speed, self.max_speed)
+
+    def flow(self, speed: float, lift: float | None) -> float:
+        """Roughly, on a parabola through shut-off and BEP. At BEP if the lift is not known."""
+        spare = self.droop * speed**2 if lift is None else self.lifts[0] * speed**2 - lift
+        return self.bep_flow * math.sqrt(max(spare, 0.0) / self.droop)
 
     def lift(self, flow: float) -> float:
         """At rated speed, and never under the curve."""
@@ -125,6 +142,9 @@ class Limits:
         loop = station.delivery if isinstance(station.delivery, Loop) else None
         self.heat_sign = 1 if loop and loop.service == "heating" else -1
         self.supply_temperature = loop.supply_temperature if loop else None
+        self.loop_time = (loop.volume or self.main_volume) / loop.flow if loop else 0.0  # once round it
+        self.response, self.has_vessel = control.tuning.response, station.vessel is not None
+        self.sleep_boost = _sleep_boost(layout, self.highest_setpoint)
 
     @property
     def slowest_period(self) -> float:
@@ -148,6 +168,16 @@ class Limits:
 
     def most_running(self, settings: Mapping[str, float]) -> int:
         return round(settings.get("max_running", self.max_running))
+
+    def set_heads(self, settings: Mapping[str, float]) -> tuple[float, float]:
+        """The pressure that is set, as a head, and the lift that gives it at design flow; else zeros."""
+        if self.mode == "differential_pressure":
+            return settings[self.mode] / self.weight, max(p.lift(p.bep_flow) for p in self.pumps)
+        heads = [(settings[point.setting] / self.weight, point) for point in self.delivery_points]
+        lifts = [
+            head + p.static_head + p.design_friction + p.approach - self.usual_suction for head, p in heads
+        ]
+        return min((head for head, _ in heads), default=0.0), max(lifts, default=0.0)
 
     def working_levels(self, settings: Mapping[str, float]) -> tuple[float, float]:
         """Where pumps start and stop: as set, unless that would keep them from ever doing so."""
@@ -221,6 +251,16 @@ def _highest_suction(layout: Layout) -> float:
     if isinstance(source, Basin):
         return layout.suction_head(source.overflow)
     return layout.suction_head(max((source.level, *(source.level_range or ()))))
+
+
+def _sleep_boost(layout: Layout, highest: float) -> float:
+    control = layout.station.control
+    if not isinstance(control, PressureControl):
+        return 0.0
+    target = needed_head(layout, pressure_monitors(layout), 0.0)
+    room = highest - needed_head(layout, pressure_monitors(layout), layout.design_flow)
+    boost = sleep_boost_head(layout, control, target)
+    return clamp(room, boost / 3, boost)
 
 
 def _gain(layout: Layout, name: str) -> float:

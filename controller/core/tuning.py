@@ -459,20 +459,6 @@ NO_WATER_DELAYS = (24.0, 60.0)  # s: dry, and shut in; long, since no active tes
 NO_WATER_MISSED = 150.0  # s: of either, by when working diagnostics have long since acted
 WELL_FALLS = 0.08  # m: more than waves, so the pump delivers
 
-# --- safety/plain
-PLAIN_SLEW = 0.02  # of rated speed each second: on the way to full speed
-PLAIN_TANK_PAUSE = 900.0  # s: after its high float, before a tank with no transmitter is filled again
-PLAIN_FLOAT_RUN = 120.0  # s: that pumps run after the high float opens, with no low float to stop them
-PLAIN_DESTAGE = 0.85  # of their BEP flow: that the pumps which stay must be able to carry
-PLAIN_STAGE_DOWN = 30.0  # s: with a pump to spare, before it stops
-# of the error in temperature difference: a loop answers far more slowly than a pressure
-PLAIN_HEAT_GAIN = 0.1
-# speed for each share of shut-off head, and the same each second: slow enough for a short main
-PLAIN_GAINS = (0.3, 0.05)
-PLAIN_LONG_MAIN = 2500.0  # m: on a longer main those gains could feed its waves, if it is plastic
-PLAIN_FRICTION_PERIODS = 3.0  # of the main's slowest wave period: the filter on the friction allowed for
-PLAIN_STAGE_UP = 8.0  # s: at full speed and short, before another pump starts
-
 # --- safety/power_supply
 RESTARTS_STAGGERED = 600.0  # s: after the mains is back, while every station nearby restarts too
 GENERATOR_LOAD = 0.93  # of `max_power`: a motor's fixed losses do not fall with the cube of speed

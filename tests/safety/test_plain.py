@@ -1,138 +1,119 @@
-"""The plain controller's PI and its staging, for pressure, flow and temperature."""
-
-import itertools
+"""`strategy: plain` in closed loop, on the examples."""
 
 import pytest
 
-from controller.core.records import Demand
-from tests.safety.bench import BAR, LONG, Bench
-
-RIGHT = 4.3 * BAR  # at 30 L/s
+from tests.core.manoeuvre import Manoeuvre, control, steps, without
+from tests.plants import example_station
 
 
-def plain(kind="booster", sensors=None, running=(0.8,), readings=None, **more):
-    bench = Bench(kind, sensors, **more).read(**readings or {})
-    return bench.ask(**dict(zip(bench.drives, running, strict=False))).run(7).fail("staging")
+def plain(name, *changes):
+    return example_station(name, control("strategy: plain"), *changes)
 
 
-def count(bench):
-    return len(bench.told.split())
-
-
-def changes_after(bench, within=50):
-    before = count(bench)
-    return bench.until(lambda: count(bench) != before, within)
+def spread(stretch, name):
+    low, high = stretch.span(name)
+    return high - low
 
 
 @pytest.mark.parametrize(
-    ("kind", "readings", "sign"),
+    ("name", "load", "held", "wanted", "within", "settling"),
     [
-        ("booster", {"header": RIGHT - 0.1 * BAR}, 1),
-        ("booster", {"header": RIGHT + 0.1 * BAR}, -1),
-        ("booster", {"header": RIGHT + 0.1 * BAR, "meter": 0.06}, 1),
-        ("booster", {"header": RIGHT + 0.1 * BAR, "meter": None}, 1),
-        ("booster", {"header": None}, 0),
-        ("loop", {"across": 0.9 * BAR}, 1),
-        ("loop", {"across": 1.1 * BAR}, -1),
-        ("transfer", {"meter": 0.048}, 1),
-        ("transfer", {"meter": 0.052}, -1),
-        ("transfer", {"meter": None}, 1),
-        ("heating", {"back": 325.0}, 1),
-        ("heating", {"back": 331.0}, -1),
-        ("heating", {"back": None}, 1),
-        ("exchanger", {"back": 335.0, "forward": 358.0}, 1),
-        ("exchanger", {"back": 321.0, "forward": 338.0}, -1),
+        ("booster", "64 L/s", "pressure", 3.0, 0.1, 120),
+        ("mixed-starters", "73 L/s", "pressure", 3.1, 0.1, 180),
+        ("remote-monitor", "25 L/s", "pressure", 3.2, 0.1, 180),
+        ("chilled-water", "35 L/s", "pressure", 1.1, 0.05, 180),
+        ("brine-transfer", None, "flow", 32, 1, 120),
+        ("series", None, "flow", 38, 1, 240),
     ],
 )
-def test_speed_moves_gently_against_the_error_and_goes_on_moving(kind, readings, sign):
-    bench = plain(kind, running=(0.6,), readings=readings)
-    speeds = [0.6] + [bench.run(3).P1.speed for _ in range(2)]
-    for before, after in itertools.pairwise(speeds):
-        assert (after > before) - (after < before) == sign and abs(after - before) <= 0.0601
+def test_it_holds_the_setpoint_with_no_alarm_and_the_status_says_who_does(
+    name, load, held, wanted, within, settling
+):
+    run = Manoeuvre(plain(name), load)
+    assert run.after(settling, 60).off(held, wanted) < within
+    assert run.status.plain_control and run.status.reason.startswith("As the station file asks, the plain")
+    assert not run.alarms
 
 
-def test_the_gains_are_those_of_the_tuning_table():
-    bench = plain("transfer", readings={"meter": 0.05}, running=(0.8, 0.8)).run(1).read(meter=0.044)
-    error = (0.05 - 0.044) / 2 / 0.03 / 2
-    assert bench.run(4).P1.speed == pytest.approx(0.8 + (0.3 + 4 * 0.05) * error, abs=0.002)
+@pytest.mark.parametrize(("name", "load", "wanted"), [("heating", "1200 kW", 55), ("cooling", "900 kW", 26)])
+def test_it_holds_a_temperature_with_enough_pumps_to_keep_them_from_run_out(name, load, wanted):
+    end = Manoeuvre(plain(name), load).after(1500, 60)
+    assert end.off("temperature", wanted) < 0.3 and end.share_of_time(0.5, 1.25) == 1
 
 
-@pytest.mark.parametrize(
-    ("kind", "short", "near"),
-    [
-        ("booster", {"header": 4 * BAR}, {"header": 4.25 * BAR}),
-        ("transfer", {"meter": 0.04}, {"meter": 0.0497}),
-    ],
-)
-def test_a_pump_joins_only_at_full_speed_and_short_and_the_next_waits_for_it(kind, short, near):
-    assert changes_after(plain(kind, running=(1.0,), readings=near), 20) == LONG
-    assert changes_after(plain(kind, running=(0.5,), readings=short), 12) == LONG
-    bench = plain(kind, running=(1.0,), readings=short)
-    assert changes_after(bench) == 8 and count(bench) == 2
-    assert 12 < changes_after(bench) < 30 and count(bench) == 3
+def test_the_pressure_at_the_header_is_that_for_design_flow_at_any_flow():
+    low, high = (Manoeuvre(plain("booster"), load).after(150, 30) for load in ("15 L/s", "64 L/s"))
+    assert low.mean("header") == pytest.approx(high.mean("header"), abs=0.03)
 
 
-@pytest.mark.parametrize(
-    ("kind", "running", "readings", "leaves"),
-    [
-        ("booster", (0.8, 0.8), {"header": 4.25 * BAR, "meter": 0.015}, True),
-        ("booster", (0.8, 0.8), {"header": RIGHT, "meter": 0.03}, False),
-        ("booster", (0.7, 0.7), {"header": 4.05 * BAR, "meter": 0.015}, False),
-        ("booster", (0.7, 0.7), {"header": 4.5 * BAR, "meter": None}, True),
-        ("booster", (0.9, 0.9), {"header": 4.5 * BAR, "meter": None}, False),
-        ("booster", (0.8,), {"header": RIGHT, "meter": 0.0}, True),
-        ("booster", (0.7,), {"header": RIGHT, "meter": 0.01}, False),
-        ("booster", (0.7,), {"header": 4.5 * BAR, "meter": None}, True),
-        ("booster", (0.83,), {"header": 4.5 * BAR, "meter": None}, False),
-        ("booster", (0.5,), {"header": 5.5 * BAR}, True),
-        ("booster", (0.5,), {"header": 4.5 * BAR}, False),
-        ("booster", (1.0,), {"header": 5.1 * BAR}, False),
-        ("transfer", (0.5, 0.5), {"meter": 0.051}, True),
-        ("transfer", (0.7, 0.7), {"meter": 0.05}, False),
-        ("transfer", (0.7, 0.7, 0.7), {"meter": 0.05}, True),
-        ("transfer", (0.9, 0.9, 0.9), {"meter": 0.05}, False),
-        ("transfer", (0.6, 0.6, 0.6), {"meter": 0.045}, False),
-        ("transfer", (0.5,), {"meter": 0.06}, False),
-    ],
-)
-def test_a_pump_that_is_to_spare_leaves_after_half_a_minute(kind, running, readings, leaves):
-    bench = plain(kind, running=running, readings=readings)
-    assert changes_after(bench, 34) == (30 if leaves else LONG)
-    assert not leaves or changes_after(bench, 10) == LONG
+@pytest.mark.parametrize("lost", [(), ("meter",)])
+def test_pumps_follow_the_demand_up_from_the_small_one_and_back(lost):
+    station = plain("booster")
+    assert {*lost} <= {*station.sensors}
+    run = Manoeuvre(without(station, *lost), steps("L/s", 4, 4, 64, 64, 4, 4, 4, every="4 min"))
+    day = run.after(200, 1230)
+    lineups = day.lineups()
+    assert lineups[0] == lineups[-1] == "P4" and len(lineups) < 14
+    assert min(day.of("pressure")) > 2.75
 
 
-@pytest.mark.parametrize(
-    ("kind", "readings", "speeds"),
-    [
-        ("booster", {"header": RIGHT}, []),
-        ("booster", {"header": 3.8 * BAR}, [0.79]),
-        ("booster", {"header": None}, [0.91]),
-        ("inline", {"header": 3.8 * BAR, "suction": 1 * BAR}, [0.73]),
-        ("transfer", {"meter": 0.05}, [0.5]),
-        ("transfer", {"meter": None}, [0.56, 0.56]),
-    ],
-)
-def test_from_rest_it_starts_at_the_speed_that_the_head_needs(kind, readings, speeds):
-    bench = plain(kind, running=(), readings=readings).run(3)
-    assert [it.speed for it in bench.drives.values() if it.speed] == pytest.approx(speeds, abs=0.03)
+def test_a_pump_that_trips_is_replaced():
+    run = Manoeuvre(plain("booster"), "45 L/s", "at: 120 s, trip: P1")
+    assert "P1" in run.run(119)[-1].speeds
+    assert min(run.after(30, 30).of("pressure")) > 3
 
 
-@pytest.mark.parametrize(
-    ("running", "meter", "opened"), [(1, 0.0, True), (1, None, True), (1, 0.02, False), (2, 0.01, False)]
-)
-def test_a_lone_pump_at_low_flow_opens_the_bypass_and_stays_on(running, meter, opened):
-    bypass = "bypass: {flow: 12 L/s, pressure: 4 bar}"
-    bench = Bench(more=bypass).read(header=4.5 * BAR, meter=meter).ask(P1=0.8, P2=0.8 * (running - 1))
-    bench.demand = Demand(bypass_open=not opened)
-    assert bench.run(5).outputs.bypass_open == (not opened)
-    assert bench.fail("staging").run(1).outputs.bypass_open == opened
-    assert not opened or changes_after(bench, 34) == LONG
+def test_a_booster_sleeps_on_its_vessel_and_wakes():
+    run = Manoeuvre(plain("apartments"), steps("L/s", 3, 0.1, 0.1, 0.1, 3, 3, every="2 min"))
+    run.run(60)
+    night = run.until(lambda now: not now.speeds, 240) + run.until(lambda now: now.speeds, 300)
+    assert min(moment.header for moment in night + run.run(120)) > 4
 
 
-def test_it_works_on_when_its_last_sensors_fail():
-    assert plain("exchanger", readings={"forward": None, "back": 325.0}).run(3).P1.speed > 0.8
-    assert count(plain("well", "stop lead", readings={"stop": None, "lead": None}).run(3)) == 1
+def test_at_low_flow_the_bypass_opens_and_the_pump_stays_on():
+    night = Manoeuvre(plain("irrigation"), "20 gpm").after(240, 120)
+    assert min(night.of("bypass")) > 0.9 and len(night.lineups()) == 1 and night[-1].speeds
 
 
-def test_a_transmitter_goes_before_the_floats():
-    assert count(plain("well", "level stop lead", running=(), readings={"level": 3.02}).run(2)) == 1
+@pytest.mark.parametrize("name", ["booster", "remote-monitor"])
+def test_a_long_plastic_main_does_not_swing(name):
+    old = {"booster": "900 m, diameter: 250 mm", "remote-monitor": "700 m, diameter: 200 mm"}[name]
+    station = plain(name, (old, "6000 m, diameter: 400 mm, wave_speed: 300 m/s"))
+    assert spread(Manoeuvre(station, "15 L/s").after(900, 200), "pressure") < 0.1
+
+
+@pytest.mark.parametrize(("name", "load"), [("lift-station", "15 L/s"), ("fixed-speed", "20 L/s")])
+def test_a_well_is_pumped_between_its_levels_by_each_pump_in_turn(name, load):
+    run = Manoeuvre(plain(name), load)
+    hour = run.after(300, 3000)
+    assert [it for it in hour.lineups() if it][:3] in (["P1", "P2", "P3"], ["P2", "P3", "P1"])
+    assert hour.span("level") == pytest.approx((run.station.control.stop_level, 2.0), abs=0.1)
+    assert not run.alarms
+
+
+def test_a_storm_brings_the_lag_pump():
+    storm = Manoeuvre(plain("lift-station"), "60 L/s").run(900)
+    assert max(len(moment.speeds) for moment in storm) > 1 and max(storm.of("level")) < 2.8
+
+
+def test_a_tank_is_filled_to_its_stop_level():
+    run = Manoeuvre(plain("water-tower"), "300 gpm")
+    assert run.until(lambda now: now.speeds, 3000)[-1].level < 2.76
+    assert run.until(lambda now: not now.speeds, 3000)[-1].level == pytest.approx(3.96, abs=0.1)
+    assert not run.alarms
+
+
+def test_a_shortage_at_the_far_end_of_a_long_main_is_soon_made_good():
+    station = plain("remote-monitor", ("700 m, diameter: 200 mm", "4000 m, diameter: 300 mm"))
+    run = Manoeuvre(station, "20 L/s")
+    run.run(300)
+    assert run.order("set", "working_pressure", "3.9 bar").ok
+    run.until(lambda now: now.pressure > 0.88 * 3.9, 25)
+
+
+def test_a_restart_makes_no_bump():
+    run = Manoeuvre(plain("booster"), "45 L/s")
+    before = run.after(150, 10)
+    run.restart()
+    after = run.run(40)
+    assert after.lineups() == before.lineups() and after.off("header", before.mean("header")) < 0.05

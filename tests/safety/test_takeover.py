@@ -2,10 +2,13 @@
 
 import pytest
 
+from controller.core.limits import DeliveryPoint
 from controller.core.records import Demand, Tick
+from controller.core.safety.supply import at_risk, pressure_error
 from controller.core.signals import DriveReading, Inputs, Quality, Reading
 from tests.core.manoeuvre import Manoeuvre
 from tests.safety.bench import BAR, DRIVE, LONG, STARTER, Bench
+from tests.safety.parts import limits_of, next_scan
 
 
 def takes_over_after(bench, within=130):
@@ -178,7 +181,7 @@ def test_it_keeps_a_ceiling_that_the_diagnostics_set_but_never_under_the_least_s
 def test_it_leaves_room_for_a_pump_in_hand():
     bench = plain("well", protection="max_running: 2", running={"P1": 1.0, "P2": 1.0}).read(level=4.1)
     bench.P3.remote, bench.P3.speed = False, 1.0
-    assert bench.run(2).told == "P1 P3"
+    assert bench.run(2).told == "P2 P3"
 
 
 # By level
@@ -264,7 +267,7 @@ def test_it_leaves_room_for_a_pump_that_runs_in_local():
     bench = Bench("well", protection="max_running: 2").run(1)
     bench.P1.remote, bench.P1.speed, bench.P2.top = False, 0.9, 0.9
     bench.order("mode", "P1", "off")
-    assert bench.fail("staging").read(level=4.1).run(8).controller.safety._takeover.plain.count == 1
+    assert bench.fail("staging").read(level=4.1).run(8).told in ("P2", "P3")
 
 
 def test_a_high_tank_is_not_called_a_high_well():
@@ -308,3 +311,28 @@ def test_it_is_no_neglect_when_a_pump_in_local_has_the_only_place():
     bench.P1.remote, bench.P1.speed = False, 1.0
     bench.order("mode", "P1", "off")
     assert takes_over_after(bench.read(level=4.1), 40) == LONG
+
+
+def test_under_plain_control_one_lost_reply_stops_no_pump():
+    bench = Bench("well").ask(P1=1.0).run(5).fail("staging").run(3)
+    bench.P1.linked = False
+    assert "P1" in bench.run(1).told
+
+
+def test_under_plain_control_a_pump_in_hand_keeps_its_start_limit():
+    bench = Bench("well", pump=f"{DRIVE}, rest: 0 s", protection="max_starts_per_hour: 2").fail("staging")
+    for mode in ("100 %", "off") * 2 + ("100 %",):
+        bench.run(4).order("mode", "P1", mode)
+    assert bench.until(lambda: bench.told, 10) == LONG and len(bench.times("start")) == 2
+
+
+def test_the_header_stands_in_for_a_far_gauge_less_the_friction_on_the_way():
+    bench = Bench()
+    limits = limits_of(bench, delivery_points=(DeliveryPoint("far", 1, 10.0, 0.0, 8.0),))
+    measured = next_scan(bench).measured._replace(values=(None,) * 3, header_head=41.0)
+    assert pressure_error(limits, measured, {"far": 30 * limits.weight}, 0.5) == pytest.approx(0.1)
+
+
+def test_no_flow_wanted_is_no_risk_with_no_meter_and_no_pump():
+    bench = Bench("transfer").read(meter=None)
+    assert not at_risk(limits_of(bench), next_scan(bench).measured, {"flow": 0.0}, False)

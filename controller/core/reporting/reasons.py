@@ -65,11 +65,11 @@ def of_station(config: Configuration, view: View, action: NextAction | None) -> 
         return "The backup floats have the pumps"
     if permits.hold and not choice.lineup:
         return f"No pump may start{_for(permits.hold, view.now)}: {permits.hold.why}"
-    reason = (
-        view.regulation.reason
-        if view.regulation and not interlocks.plain
-        else "The plain controller is in charge"
-    )
+    reason = "The plain controller is in charge"
+    if view.regulation and not interlocks.plain:
+        reason = view.regulation.reason
+    elif config.limits.strategy == "plain":
+        reason = "As the station file asks, the plain controller is in charge"
     if choice.lineup:
         reason += f" with {config.listed(choice.lineup)}"
     elif demand and demand.wanted and action is None and not interlocks.plain:
