@@ -1,4 +1,4 @@
-"""Breaks the safety and pumps stages in one small way at a time, and sees whether a test notices.
+"""Breaks the safety stage in one small way at a time, and sees whether a test notices.
 
 python -m benchmarks.mutation [--sample N] [--seed N] [--only FILE ...] [--results FILE]
 
@@ -25,14 +25,13 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCES = sorted(
-    path for stage in ("safety", "pumps") for path in (ROOT / "controller/core" / stage).glob("[a-z]*.py")
-)
+SOURCES = sorted((ROOT / "controller/core/safety").rglob("[a-z]*.py"))
 TESTS = [
     ROOT / "tests/safety" / f"test_{name}.py"
     for name in (
-        "backstop", "contacts", "faults", "plain", "starts", "stops", "takeover",
-        "guard_corners", "plain_corners", "pump_corners",
+        "common_causes", "contacts", "disobedience", "findings", "kernel_failure", "level_lost", "need",
+        "no_water", "plain", "resets", "silent_pumps", "stalls", "starts", "stops", "stored_state",
+        "takeover", "valves",
     )
 ]  # fmt: skip
 REASONS = Path(__file__).with_name("mutation_survivors.yaml")
@@ -41,7 +40,7 @@ ENDLESS = 5.0  # s of CPU time in one test: the mutant loops for ever
 _OPPOSITES = {
     ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Gt: ast.LtE, ast.GtE: ast.Lt, ast.Add: ast.Sub, ast.Sub: ast.Add,
 }  # fmt: skip
-_SIDE_EFFECT = re.compile(r":=|\.(fire|after|pop|_stage_up)\(")  # so it may not be evaluated twice
+_SIDE_EFFECT = re.compile(r":=|\.(after|pop|_stage_up)\(")  # so it may not be evaluated twice
 _SWAPPED = {"min": "max", "max": "min", "any": "all", "all": "any"}
 
 
@@ -206,7 +205,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sample", type=int, help="try only so many, drawn by the seed")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", nargs="+", metavar="FILE", help="such as gate, or faults")
+    parser.add_argument("--only", nargs="+", metavar="FILE", help="such as holding, or faults")
     parser.add_argument("--results", type=Path, help="mutants that this file shows killed are not run again")
     parser.add_argument("--skip-explained", action="store_true", help="take their survival for granted")
     flags = parser.parse_args()
@@ -215,7 +214,7 @@ def main():
     chosen = sorted(every, key=lambda it: hashlib.sha256(f"{flags.seed} {it.name}".encode()).digest())
     chosen = sorted(chosen[: flags.sample], key=lambda it: (it.path, it.node.lineno))
     chosen = [it for it in chosen if not flags.only or it.path.stem in flags.only]
-    groups = yaml.safe_load(REASONS.read_text(encoding="utf-8"))
+    groups = yaml.safe_load(REASONS.read_text(encoding="utf-8")) or {}
     explained = {name for names in groups.values() for name in names}
     killed = set(json.loads(flags.results.read_text())) if flags.results and flags.results.exists() else set()
     settled = killed | (explained if flags.skip_explained else set())

@@ -60,7 +60,7 @@ class AlarmRow:
 
 _COMMON_CAUSE = ("bus-lost", "power-lost", "suction-lost", "low-level", "low-suction")
 _NO_PUMPING = (*_COMMON_CAUSE, "no-pumps", "no-supply", "over-pressure")
-_STRAINED = (*_NO_PUMPING, "limits-overridden", "burst-main", "low-pressure", "high-level")
+_STRAINED = (*_NO_PUMPING, "limits-overridden", "burst-main", "low-pressure", "high-level", "supply-at-risk")
 _LOCKED = ("locked-out", *_COMMON_CAUSE[1:])
 
 _NO_SENSOR = ()  # no loss can take its cause away
@@ -111,6 +111,18 @@ ALARMS: dict[str, AlarmRow] = {
         clear_delay=30, follows=(*_NO_PUMPING, "burst-main"),
         found_by="regulation", seen_by=(Source.PRESSURE,),
     ),
+    "supply-at-risk": AlarmRow(
+        "urgent", 60, "The pumps are giving far less than is needed",
+        "Bring every pump back into service, and look for a burst, a closed valve or a blocked strainer.",
+        clear_delay=30, follows=(*_NO_PUMPING, "burst-main", "low-pressure", "tank-low"),
+        found_by="safety", seen_by=(Source.CONTROLLED,),
+    ),
+    "control-blind": AlarmRow(
+        "urgent", 0, "The controlled level, pressure, flow or temperature cannot be read",
+        "Go to the station, and mend the sensor or its link. Until then nothing warns of a loss of supply.",
+        follows=("bus-lost",),
+        found_by="safety", seen_by=_NO_SENSOR,
+    ),
     "off-setpoint": AlarmRow(
         "medium", 300, "The setpoint is not being held",
         "The station's reason says what prevents it. Run `dutypoint check` on the station file.",
@@ -121,7 +133,7 @@ ALARMS: dict[str, AlarmRow] = {
         "urgent", 10, "No pump is available",
         "Put a pump in auto, or mend and reset one.",
         follows=_COMMON_CAUSE,
-        found_by="pumps", seen_by=_NO_SENSOR,
+        found_by="safety", seen_by=_NO_SENSOR,
     ),
     "suction-lost": AlarmRow(
         "urgent", 0, "Several pumps are moving no water",
@@ -133,7 +145,7 @@ ALARMS: dict[str, AlarmRow] = {
         "urgent", 1, "Every pump has tripped, gone silent or failed to start at once",
         "Check the incoming power and the bus. Pumping resumes by itself when the power is back.",
         latching=True, clear_delay=2, follows=("mains-failure",),
-        found_by="pumps", seen_by=_NO_SENSOR,
+        found_by="safety", seen_by=_NO_SENSOR,
     ),
     "overflow": AlarmRow(
         "urgent", 0, "The well is overflowing",
@@ -222,31 +234,31 @@ ALARMS: dict[str, AlarmRow] = {
         "high", 3, "{} has tripped",
         "Read the fault on the drive. It is reset automatically a few times, then locked out.",
         latching=True, clear_delay=0, follows=_LOCKED,
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "fail-to-start": AlarmRow(
         "high", 0, "{} did not start, or stopped by itself",
         "Check its isolator, its emergency stop and the drive's enable input, then reset it.",
         latching=True, clear_delay=0, follows=_LOCKED,
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "fail-to-stop": AlarmRow(
         "urgent", 0, "{} is running though it was told to stop",
         "Stop it at the panel: the protective stops cannot. Look for a welded contactor or a wired start.",
         latching=True,
-        found_by="pumps", seen_by=(Source.DRIVE,),
+        found_by="safety", seen_by=(Source.DRIVE,),
     ),
     "stopped-at-drive": AlarmRow(
         "high", 0, "{} was stopped at its drive, and is left stopped",
         "Someone may be working on it. Make sure that nobody is, then reset it.",
         Effect.STOP_PUMP, latching=True, clear_delay=0, follows=("power-lost",),
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "started-elsewhere": AlarmRow(
         "high", 0, "{} was started by someone else",
         "Look for a second controller on the bus, a wired start, or a person at the drive.",
         latching=True,
-        found_by="pumps", seen_by=(Source.DRIVE,),
+        found_by="safety", seen_by=(Source.DRIVE,),
     ),
     "ignores-reference": AlarmRow(
         "high", 20, "{} does not follow the speed that it is given",
@@ -264,37 +276,37 @@ ALARMS: dict[str, AlarmRow] = {
         "high", 0, "{} was running dry, and is stopped",
         "Check its suction valve and strainer, prime it, then reset it.",
         Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "dead-head": AlarmRow(
         "high", 0, "{} was turning with no flow, and is stopped",
         "Check that its discharge valve is open and its check valve free, then reset it.",
         Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "cavitation": AlarmRow(
         "high", 0, "{} had less NPSH than it needs, and is stopped",
         "Raise the source level or clear the suction strainer, then reset it.",
         Effect.STOP_PUMP, latching=True, clear_delay=0, follows=_LOCKED,
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "locked-out": AlarmRow(
         "high", 0, "{} is locked out after repeated faults",
         "Mend the cause, then reset it. It will not run until then.",
         latching=True, clear_delay=0, follows=("suction-lost",),
-        found_by="pumps", seen_by=_HELD_BY_SAFETY,
+        found_by="safety", seen_by=_HELD_BY_SAFETY,
     ),
     "local-mode": AlarmRow(
         "medium", 5, "{} is in local control",
         "Switch it back to remote at the panel when the work is done. Dutypoint cannot stop it meanwhile.",
         follows=("backup-active",),
-        found_by="pumps", seen_by=(Source.DRIVE,),
+        found_by="safety", seen_by=(Source.DRIVE,),
     ),
     "link-lost": AlarmRow(
         "high", 6, "{} does not answer",
         "Check the drive's power and its bus wiring. The drive's own watchdog decides whether it runs on.",
         follows=("bus-lost", "power-lost"),
-        found_by="pumps", seen_by=_NO_SENSOR,
+        found_by="safety", seen_by=_NO_SENSOR,
     ),
     "low-output": AlarmRow(
         "medium", 0, "{} has suddenly left its curve",
@@ -366,7 +378,7 @@ ALARMS: dict[str, AlarmRow] = {
     # The gateway
     "software-fault": AlarmRow(
         "high", 0, "A software fault in the {} stage",
-        "Every stop still acts, and pumping goes on. Report the fault, with the recording.",
+        "Report it, with the recording. Pumping goes on. But if the stage is `safety`, go to the station.",
         latching=True, clear_delay=0,
         found_by="alarms", seen_by=_NO_SENSOR,
     ),
@@ -419,7 +431,8 @@ STAGES = (
     "diagnostics",
     "regulation",
     "staging",
-    "pumps",
+    "pumps",  # of release 0.1, whose alarm may be stored
+    "safety",
     "alarms",
     "reporting",
 )

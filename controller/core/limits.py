@@ -33,6 +33,8 @@ class Nameplate:
     travel: float  # of its valve; 0 with none
     is_starter: bool
     rating: float
+    power_limit: float  # electrical, with its service factor
+    least_suction: float  # head above the datum under which it cavitates at rated speed, at its AOR's end
     shutoff_power: float  # at the shaft, at rated speed
     bep_power: float  # the same at BEP
     bep_flow: float
@@ -77,6 +79,7 @@ class Limits:
         self.mode, self.scan, self.series = control.mode, control.scan, layout.series
         self.strategy, self.customers_set_flow = control.strategy, layout.customers_set_flow
         self.pumps = tuple(_nameplate(pump, station.pumps[name]) for name, pump in layout.pumps.items())
+        self.start_time = max(pump.ramp + pump.travel for pump in self.pumps)
         self.max_running, self.auto_resets = station.max_running, protection.auto_resets
         self.reset_delay, self.design_flow = protection.reset_delay, layout.design_flow
         self.main_volume, self.main_length = layout.main.volume, layout.main.length
@@ -96,7 +99,6 @@ class Limits:
         self.is_well, self.is_tank = isinstance(station.source, Basin), isinstance(station.delivery, Basin)
         basin = station.delivery if self.is_tank else station.source
         self.overflow = basin.overflow if isinstance(basin, Basin) else math.inf
-        self.well_area = layout.well.area(layout.usual_level) if layout.well and not self.is_tank else None
         top = tuning.DEFAULT_HIGH_LEVEL * self.overflow
         given = protection.high_level
         self.high_level = given if given is not None and given <= self.overflow else top
@@ -110,6 +112,10 @@ class Limits:
         self.given_lag_level = given_lag_level(station)
         self.panel = PanelLimits(layout)
         self.has_levels = isinstance(control, StorageControl)
+        self.level_lost = control.level_lost if isinstance(control, StorageControl) else None
+        self.max_starts = protection.max_starts_per_hour
+        self.tank, self.tank_floor = layout.tank, getattr(station.delivery, "floor", 0.0)
+        self.least_outlet = layout.outlet_head(0.0)  # the head that must be beaten before anything flows
 
         self.sensors = tuple(sensors)
         self.gains = tuple(_gain(layout, name) for name in sensors)
@@ -278,6 +284,7 @@ def _nameplate(pump: Pump, installed: InstalledPump) -> Nameplate:
     points = tuning.NAMEPLATE_POINTS
     flows = tuple(pump.curve.zero_head_flow * i / points for i in range(points))
     lifts = [max(pump.lift(flow, 1.0), 0.0) for flow in flows]
+    much = pump.aor[1] * pump.curve.bep_flow
     return Nameplate(
         pump.name,
         pump.min_speed,
@@ -289,6 +296,8 @@ def _nameplate(pump: Pump, installed: InstalledPump) -> Nameplate:
         installed.valve.travel if installed.valve else 0.0,
         installed.is_fixed and installed.drive is None,
         pump.motor.rating,
+        pump.motor.electrical_power(pump.motor.rating * pump.motor.service_factor),
+        pump.curve.npshr(much, 1.0) - pump.npsh_available(much, 0.0) if pump.curve.has_npshr else -math.inf,
         pump.shaft_power(0.0, 1.0),
         pump.shaft_power(pump.curve.bep_flow, 1.0),
         pump.curve.bep_flow,

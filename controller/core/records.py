@@ -28,6 +28,8 @@ class Tick(Record):
     review: float  # the time since the last review, in a scan that makes one; else 0
     clock: float  # on the clock that stamps the readings
     unix_time: float | None = None  # for prices only; None when the wall clock is not to be trusted
+    awake_for: float = 0.0  # since the gateway started, or last stalled
+    stalled: bool = False  # so lately that its devices may not all have been read again
 
 
 class DriveState(NamedTuple):
@@ -71,7 +73,7 @@ class Measurements(Record):
     conditions: Conditions
 
 
-class Bar(NamedTuple):
+class Barred(NamedTuple):
     """Why a pump may not run."""
 
     why: str
@@ -79,32 +81,14 @@ class Bar(NamedTuple):
     resettable: bool = False  # an operator's reset ends it
 
 
-class Permits(NamedTuple):
-    """What the panel's contacts allow. The tuples are empty where a station has no such contacts."""
-
-    modes: tuple[str, ...] = ()  # as operators have set them
-    bars: tuple[Bar | None, ...] = ()
-    standby: tuple[str, ...] = ()  # why a pump is used only if no other will do
-    ceilings: tuple[float, ...] = ()  # on speed, for a generator's sake
-    hold: Bar | None = None  # what keeps the whole station from pumping
-    backup: bool = False  # hard-wired floats have the pumps
-
-    def bar(self, i: int) -> Bar | None:
-        return self.bars[i] if self.bars and self.modes[i] != "off" else None
-
-    def why_off(self, i: int) -> str:
-        return bar.why if (bar := self.bar(i)) else "switched off by an operator"
-
-
 @read_only
 class Settings(Record):
     values: Mapping[str, float]
-    modes: tuple[str, ...]  # auto, hand or off; a barred pump is off
+    modes: tuple[str, ...]  # auto, hand or off
     hand_speeds: tuple[float, ...]
     hand_until: tuple[float, ...]
     conditions: Conditions
     prices: PriceBook = PriceBook()  # the market's
-    permits: Permits = Permits()
     # What operators asked for in this scan.
     outcomes: tuple[Outcome, ...] = ()
     resets: Lineup = ()
@@ -325,7 +309,7 @@ class PumpRequests(Record):
     reversing: int | None = None  # the pump whose speed is meant backwards
 
 
-class Motion(Enum):
+class Motion(IntEnum):
     NO_LINK = auto()
     WATCHED = auto()  # in local, or Dutypoint only observes
     STOPPED = auto()
@@ -336,7 +320,7 @@ class Motion(Enum):
     RUNNING_ON = auto()  # though it is told to stop
 
 
-class Service(Enum):
+class Service(IntEnum):
     READY = auto()
     TRIPPED = auto()
     RESETTING = auto()
@@ -366,6 +350,7 @@ class PumpState(NamedTuple):
     running_since: float = math.inf
     unseen_speed: float = 0.0  # what it was running at when it went silent
     standby: str = ""  # why it is used only if no other will do
+    bar: Barred | None = None  # apart from a fault, `off`, a protective stop and its rest
 
     def run_time(self, now: float) -> float:
         return self.past_run_time + max(now - self.running_since, 0.0)
@@ -380,28 +365,25 @@ class PumpState(NamedTuple):
 
 
 @read_only
-class DriveRequests(Record):
-    pumps: tuple[PumpState, ...]
-    speeds: tuple[float, ...]
-    conditions: Conditions
-
-
-@read_only
 class Interlocks(Record):
-    """What the safety stage has done."""
+    """What the safety kernel has done."""
 
+    pumps: tuple[PumpState, ...]
     told: tuple[bool, ...]  # to run
     speeds: tuple[float, ...]
-    ceilings: tuple[float, ...]  # on speed, while there is no gauge
+    ceilings: tuple[float, ...]  # on speed, with no gauge or on a generator
     stop: str | None = None  # why every pump is stopped
     stopping: bool = False  # a cause for that is there, though its delay may not have run out
     held: tuple[str, ...] = ()  # stops that stand for want of a sensor
+    hold: Barred | None = None  # what else keeps the whole station from pumping
+    backup: bool = False  # hard-wired floats have the pumps
     plain: bool = False  # the plain controller is in charge
     at_risk: bool = False  # the well is high, or the customers are short
+    flat_out: bool = False  # for so long that the kernel runs every pump
+    healthy: bool = True  # the relay
     bypass_open: bool = False
     slots: int = 0  # `max_running`, less the silent pumps that may still run
     conditions: Conditions = field(default_factory=dict)
-    found: tuple[tuple[int, str], ...] = ()  # pumps that it has taken out of service, each with its fault
 
 
 class StandingAlarm(NamedTuple):
@@ -429,10 +411,8 @@ class Feedback(Record):
     diagnosis: Diagnosis | None = None
     demand: Demand | None = None
     requests: PumpRequests | None = None
-    sequences: DriveRequests | None = None
     alarms: AlarmStates | None = None
     peak_power: float = 0.0  # this month's highest demand
-    permits: Permits = Permits()
 
 
 class RegulationReport(NamedTuple):

@@ -15,13 +15,10 @@ from controller.core.diagnostics.stage import Diagnostics
 from controller.core.estimation.stage import Estimation
 from controller.core.inputs.operator import Operator
 from controller.core.inputs.stage import Measuring
-from controller.core.pumps.stage import Pumps
 from controller.core.records import Estimate, Feedback, Measurements, Settings
 from controller.core.regulation.stage import Regulation
 from controller.core.reporting.stage import Reporting
 from controller.core.reporting.view import View
-from controller.core.safety.permissives import Permissives
-from controller.core.safety.relays import Relays
 from controller.core.safety.stage import Safety
 from controller.core.signals import Event, Inputs, Outputs
 from controller.core.stage import Clock, Configuration, Stage
@@ -49,65 +46,48 @@ class Controller:
         common = config, self._events, self._faults
         self.inputs, self.operator = Measuring(*common), Operator(*common)
         self.estimation, self.diagnostics = Estimation(*common), Diagnostics(*common)
-        self.regulation, self.staging, self.pumps = Regulation(*common), Staging(*common), Pumps(*common)
-        self.safety = Safety(config.limits, self._outputs, self._events, observe)
-        self.permissives, self._relays = Permissives(config.limits), Relays(config.limits, observe)
+        self.regulation, self.staging = Regulation(*common), Staging(*common)
+        self.safety = Safety(*common, self._outputs)
         self.alarms, self.reporting = Alarms(*common), Reporting(*common)
         self._stages: list[Stage[*tuple[Any, ...], Any]] = [
             self.inputs, self.operator, self.estimation, self.diagnostics, self.regulation, self.staging,
-            self.pumps, self.alarms, self.reporting,
+            self.safety, self.alarms, self.reporting,
         ]  # fmt: skip
-        self._events += stored.restore([*self._stages, self.safety, self.permissives], memory or {}, 0.0)
+        self._events += stored.restore(self._stages, memory or {}, 0.0)
         self._feedback = Feedback(self.safety.interlocks)
         self._latest: tuple[Measurements, Settings, Estimate | None]
-        self._latest = (
-            self.safety.read_directly(self._clock.tick, Inputs({}, {})),
-            self.operator.settings,
-            None,
-        )
+        self._latest = self.safety.seen, self.operator.settings, None
 
     def scan(self, now: float, inputs: Inputs, commands: Iterable[Command] = ()) -> Outputs:
         """`now` is in seconds on the clock that stamps the readings. It must never run backwards."""
         tick, feedback, outputs = self._clock.advance(now, inputs.unix_time), self._feedback, self._outputs
 
-        measured = self.inputs.attempt(tick, inputs, feedback) or self.safety.read_directly(tick, inputs)
+        reader = self.safety.read(tick, inputs)
+        measured = self.inputs.attempt(tick, reader, feedback) if reader else None
         settings = self.operator.apply(tick, commands, feedback)
-        measured, settings = self.permissives.apply(tick, measured, settings, feedback)
-        estimate = self.estimation.attempt(tick, measured, feedback)
-        diagnosis = estimate and self.diagnostics.attempt(tick, measured, settings, estimate, feedback)
-        demand = (
-            estimate
-            and diagnosis
-            and self.regulation.attempt(tick, measured, settings, estimate, diagnosis, feedback)
-        )
-        requests = (
-            estimate
-            and diagnosis
-            and demand
-            and self.staging.attempt(tick, measured, settings, estimate, diagnosis, demand, feedback)
-        )
-        sequences = self.pumps.attempt(tick, measured, settings, diagnosis, requests, feedback)
-        interlocks = self.safety.run(tick, measured, settings, diagnosis, demand, requests, sequences)
-        records = measured, settings, estimate, diagnosis, demand, requests, sequences, interlocks
+        estimate = measured and self.estimation.attempt(tick, measured, feedback)
+        diagnosis = demand = requests = None
+        if measured and estimate:
+            known = measured, settings, estimate
+            diagnosis = self.diagnostics.attempt(tick, *known, feedback)
+            demand = diagnosis and self.regulation.attempt(tick, *known, diagnosis, feedback)
+            requests = (
+                diagnosis and demand and self.staging.attempt(tick, *known, diagnosis, demand, feedback)
+            )
+        interlocks = self.safety.guard(tick, bool(reader), measured, settings, diagnosis, demand, requests)
+        records = measured, settings, estimate, diagnosis, demand, requests, interlocks
+        measured = measured or self.safety.seen
         finders = *records, self.reporting.findings
-        alarms = self.alarms.attempt(tick, settings, finders, inputs.conditions, measured)
-        outputs.relays = self._relays.update(tick, measured, alarms)
-        self._feedback = feedback = Feedback(
-            interlocks,
-            diagnosis,
-            demand,
-            requests,
-            sequences,
-            alarms,
-            self.reporting.cost.peak_power,
-            settings.permits,
+        alarms = self.alarms.attempt(tick, settings, finders, inputs.conditions, measured, self.safety.seen)
+        outputs.relays = self.safety.relays(alarms)
+        self._feedback = Feedback(
+            interlocks, diagnosis, demand, requests, alarms, self.reporting.cost.peak_power
         )
-        self.reporting.attempt(tick, measured, settings, estimate, feedback)
+        self.reporting.attempt(tick, measured, settings, estimate, self._feedback)
 
         self._latest = measured, settings, estimate
-        if self._events or settings.outcomes or outputs.events or outputs.outcomes:
-            outputs.events, outputs.outcomes = self._events.copy(), list(settings.outcomes)
-            self._events.clear()
+        outputs.events, outputs.outcomes = self._events.copy(), list(settings.outcomes)
+        self._events.clear()
         return outputs
 
     def preview(self, command: Command) -> Outcome:
@@ -133,5 +113,4 @@ class Controller:
 
     def memory(self) -> Memory:
         now = self._clock.tick.now
-        parts = [stage.stored(now) for stage in self._stages]
-        return stored.merge([*parts, self.safety.save(now), self.permissives.save(now)])
+        return stored.merge(stage.stored(now) for stage in self._stages)

@@ -12,13 +12,15 @@ from controller.core import tuning
 from controller.core.blocks import Findings, clamp
 from controller.core.commands import Memory
 from controller.core.fingerprint import fingerprint
-from controller.core.limits import Limits
+from controller.core.limits import Limits, stale_after
 from controller.core.memory import Reader, restore
 from controller.core.records import Tick
 from controller.core.signals import Event
 from controller.station.control import StorageControl
 from controller.station.layout import Layout
 from controller.station.model import Station
+
+STALL = 1.5  # s: a scan this late may have let the shortest drive watchdog run out
 
 Given = TypeVarTuple("Given")
 Asked = ParamSpec("Asked")
@@ -94,6 +96,7 @@ class Clock:
     def __init__(self, period: float) -> None:
         self._period, self._origin, self._reviewed_at = period, math.nan, -math.inf
         self._longest_step = max(tuning.LONGEST_STEP_SCANS * period, 2.0)
+        self._woke_at, self._stalled_until, self._late = 0.0, -math.inf, False
         self.tick = Tick(0.0, period, 0.0, math.nan)
 
     def advance(self, clock: float, unix_time: float | None = None) -> Tick:
@@ -101,12 +104,18 @@ class Clock:
         if self._origin != self._origin:
             self._origin, dt = clock, self._period
         now, review = clock - self._origin, 0.0
+        # A gateway that is late in every scan is slow, and must not wait for its devices for ever.
+        was_late, self._late = self._late, dt > max(2 * self._period, self._period + STALL)
+        if self._late and not was_late:
+            self._woke_at, self._stalled_until = now, now + stale_after(self._period) + STALL
         if not tuning.SHORTEST_STEP <= dt <= self._longest_step:
             dt = self._longest_step if dt > self._longest_step else tuning.SHORTEST_STEP
         if now - self._reviewed_at >= tuning.REVIEW_PERIOD:
             review = min(now - self._reviewed_at, tuning.REVIEW_PERIOD + self._longest_step)
             self._reviewed_at = now
-        self.tick = tick = Tick(now, dt, review, clock, unix_time)
+        self.tick = tick = Tick(
+            now, dt, review, clock, unix_time, now - self._woke_at, now < self._stalled_until
+        )
         return tick
 
 

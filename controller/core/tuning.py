@@ -241,7 +241,7 @@ MUCH_WORSE = 0.05  # of head, under a pump of its kind: or half that, with this 
 MUCH_LESS_EFFICIENT = 0.2  # of efficiency alone: more than a power reading is out by
 STORAGE_ROWS = 40  # rows: of the learned volume table
 
-# --- inputs/levels
+# --- sensing/levels
 LOST_ECHO_READINGS = 8  # readings: water that is past a float does not stand this still
 FLOAT_TOLERANCE = 0.25  # m: by which a float and a transmitter may differ
 CORRECTION_UNDONE = 0.4  # of the correction: a jump this near it is the transmitter's recovery
@@ -254,7 +254,7 @@ SAME_VALUE = 1e-6  # relative: the file's value has not been edited
 LEAST_BAND = 0.05  # m: between `level` and `stop_level`, or waves would start and stop the pumps
 QUOTED_LENGTH = 60  # characters: of what an operator typed, shown back in an error
 
-# --- inputs/sensors
+# --- sensing/channel
 NOISE_GAIN = 0.03  # each reading: a sensor's usual noise is that of its last thirty
 RECENT_NOISE_GAIN = 0.3  # each reading: and its recent noise that of its last three
 FROZEN_READINGS = 20  # readings: a signal that moves in four of five repeats this often once in 10^14
@@ -264,7 +264,6 @@ SUDDEN_STILLNESS = 0.2  # of its usual noise: it was still this lively when it s
 END_OF_RANGE = 0.002  # of the span: this near its end, a transmitter is saturated
 
 # --- inputs/stage
-ABSURD_POWER = 1e9  # W or A: no pump motor takes this much
 TWINS_DIFFER = 0.05  # of the span: far more than two sound transmitters differ by
 
 # --- limits
@@ -285,27 +284,8 @@ ABSURD = 1e30  # any unit: finite, but its square would not be for long
 START_WINDOW = 3605.0  # s: the hour of the start limit, and a little for the drive's own clock
 IDLE_STEP = 600.0  # s: idle time is stored this coarsely, so that it seldom needs a write
 
-# --- pumps/common_cause
-COMMON_WINDOW = 60.0  # s: within which other pumps show that a fault was not one pump's
-TOGETHER = 10.0  # s: within which a poll sees every drive that one event took
-
-# --- pumps/faults
-FORGIVEN_AFTER = 3600.0  # s: of running since the last fault, in however many cycles, forgives the count
-FORGIVEN_ALONE = 600.0  # s: the same for a trip of the only pump, whose lock-out would end the supply
-GOOD_RUN = 300.0  # s: of running, after which a common fault is a new one
-RETRY_AT_RISK = 300.0  # s: between tries of a pump locked out on inference, while supply is at risk
-TRIAL_RUN = 90.0  # s: that a pump on trial must run; longer than the tests for no water take
-RESET_PULSE = 3.0  # s: that a reset is held, so that a slow bus carries it
-COMMON_WAITS = (20.0, 300.0)  # s: between tries while a common cause lasts, at first and at the longest
-MOST_DOUBLINGS = 8  # doublings: more would only overflow
-
 # --- pumps/sequence
 ANSWER_TIME = 5.0  # s, and three scans: for a drive to show that it has started or stopped
-LOST_REPLY_GRACE = 30.0  # s: for which a silent drive is still sent its last command, since it may hear us
-VALVE_OPENS = 0.9  # of its reference: the speed at which a pump's valve is opened
-
-# --- pumps/stage
-HURRIED_RESET = 10.0  # s: before a trip's first reset, when no other pump can start
 
 # --- regulation/base
 LEAST_ASKED = 0.02  # of BEP flow: a wanted flow is never quite none
@@ -444,51 +424,11 @@ OVERFLOWS_KEPT = 50  # overflows: the journal has the older ones
 COMPARISON_PERIOD = 20.0  # s: between comparisons of the power drawn with the least possible
 YEAR = 365.25 * 86400.0  # s
 
-# --- safety/fallback
-# s: before control is handed back the first time, and at the most; it doubles each time
-QUIET_SPELLS = (120.0, 14400.0)
-
-# --- safety/motor_watch
-OVERHEAT_LASTS = 2.0  # s: longer than a contact's bounce or one bad reading
-WINDING_DEAD_BAND = 10.0  # K: by which a winding must cool before its cooling time begins
-SEAL_LEAK_LASTS = 10.0  # s: a probe flickers as the oil is stirred
-
-# --- safety/no_water
-BACKSTOP_LOSS = 0.05  # of the motor's rating: what an idling motor and its drive lose
-NO_WATER_DELAYS = (24.0, 60.0)  # s: dry, and shut in; long, since no active test confirms them
-NO_WATER_MISSED = 150.0  # s: of either, by when working diagnostics have long since acted
-WELL_FALLS = 0.08  # m: more than waves, so the pump delivers
-
-# --- safety/power_supply
-RESTARTS_STAGGERED = 600.0  # s: after the mains is back, while every station nearby restarts too
-GENERATOR_LOAD = 0.93  # of `max_power`: a motor's fixed losses do not fall with the cube of speed
-GENERATOR_OVERLOAD = 2.0  # s: longer than a motor's inrush
-
-# --- safety/relays
-HELPLESS_FOR = 30.0  # s: with no level or no pump to be heard, before the backup floats are let take over
-
-# --- safety/reversal
-REVERSAL_SLACK = 20.0  # s: beyond its time and its ramp, for a drive to answer and a review to end it
-
-# --- safety/silent
-SILENT_WATCH = 48.0  # s: after a drive goes silent, in which its watchdog stops it if it ever will
-SILENT_LOSS = 0.25  # of its BEP flow: a loss that shows it has stopped, though the others take some up
-SILENT_DIP = 0.08  # of the lift: the same for the header, where there is no meter
-SILENT_ABANDONED = 30.0  # s: at risk with no pump running and no flow; twice that with no meter
-
 # --- safety/takeover
 RUNS_SLOW = 0.9  # of its greatest speed: slower, it could do more
-IDLE_ALLOWED = 10.0  # s: with supply at risk and no pump told to run
-# s: the same while an empty main is filled gently; beside the time that its volume takes, and at the most
-FILL_ALLOWED = (900.0, 7200.0)
-NEGLECT_ALLOWED = 90.0  # s: and otherwise, beside the time that pumps take to start
 
 # --- safety/stops
-SUCTION_DEAD_BAND = 2.0  # m: the supply's pressure rises by itself once the pumps stop
-PRESSURE_DEAD_BAND = 0.1  # of `max_pressure`: by which the header must fall before pumps restart
-LOW_DEAD_BAND = 0.15  # m: by which a source must recover, so that pumps do not chatter at its low level
 HIGH_DEAD_BAND = 0.1  # m: by which a high level must fall to be over
-HEAD_MARGIN = 1.04  # times the file's head: what a real pump may make
 
 # --- stage
 SUPPLY_SWING = 0.3  # of a supply main's pressure: by which it moves where nothing measures it

@@ -1,8 +1,8 @@
 """Station file: what the station holds, and what it must never do."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from controller.station.auxiliary import Derag, Generator, Inhibit, Overheat
 from controller.station.fields import (
@@ -19,6 +19,7 @@ from controller.station.fields import (
     Temperature,
     TemperatureDifference,
     Velocity,
+    shorthand,
 )
 
 
@@ -106,6 +107,22 @@ class Schedule(Section):
     )
 
 
+class LevelLost(Section):
+    """May be written as its `action` alone."""
+
+    model_config = shorthand("string")
+
+    action: Literal["stop", "timed", "estimate"] = Field(
+        description="Stop the pumps in auto, pump as on a usual day, or go by the estimated level."
+    )
+    after: Duration = Field(300.0, le=86400, description="Before `stop` or `timed`. Until then, `estimate`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_action(cls, given: Any) -> Any:
+        return {"action": given} if isinstance(given, str) else given
+
+
 class StorageControl(Common):
     sensor: Name | None = Field(
         None, description="The level transmitter; else the first, or a well's floats."
@@ -119,6 +136,11 @@ class StorageControl(Common):
     )
     design_flow: Positive[Flow] | None = Field(None, description="The peak load, for `check`.")
     schedule: Schedule | None = Field(None, description="Plans the pumping by the price of power.")
+    level_lost: LevelLost | None = Field(
+        None,
+        description="When the level cannot be read. Else a well is estimated, and a tank gets only the room "
+        "known to be left.",
+    )
 
 
 class LevelControl(StorageControl):

@@ -14,7 +14,8 @@ def test_a_nameplate_reaches_a_controlled_well_in_five_commands(dutypoint, tmp_p
     _install, init, check, *live = (shlex.split(line.rstrip("& "))[1:] for line in block.splitlines())
     bus, page = free_port(), free_port()
     assert dutypoint(*init, f"--bus=127.0.0.1:{bus}", f"--page=127.0.0.1:{page}").code == 0
-    assert "no errors, no warnings" in dutypoint(*check).out
+    review = dutypoint(*check).out
+    assert "no errors, 1 warning" in review and "single-point" in review  # one transmitter, and no float
 
     def start(command, *words):
         placed = [word if word.startswith("-") else tmp_path / word for word in words]

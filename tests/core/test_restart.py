@@ -103,13 +103,13 @@ def test_settings_modes_totals_and_alarms_outlive_a_restart(used):
     assert used.controller.memory()["shelved/broker-lost"] == pytest.approx(7200 - 1262, abs=3)
 
 
-def test_a_stop_whose_cause_went_during_a_restart_does_not_hold():
+def test_a_stop_whose_cause_went_during_a_restart_holds_only_for_its_clear_delay():
     station = Manoeuvre("booster", "25 L/s", "at: 0 s, source_level: 0.5 m, for: 60 s")
     station.run(55)
     stored = station.controller.memory()
     station.run(60)
     station.controller = Controller(station.station, stored)
-    assert "" not in station.run(60).lineups()
+    assert "" not in station.after(25, 40).lineups()
     assert [(alarm.id, alarm.active) for alarm in station.status.alarms] == [("low-level", False)]
 
 

@@ -20,7 +20,7 @@ def test_the_curves_stand_in_for_a_gauge_or_meter(failure, sensor):
     assert run.status.sensors[sensor].value is None
     assert run.run(300).off("pressure", 3.0) < 0.14
     assert run.status.sensors[sensor].value is not None
-    assert run.alarms == {f"sensor-failed:{sensor}"}
+    assert run.alarms == {f"sensor-failed:{sensor}", *["control-blind"] * (sensor == "discharge")}
 
 
 @pytest.mark.parametrize("failure", FAILURES)

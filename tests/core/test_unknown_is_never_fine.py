@@ -65,6 +65,7 @@ SHOWN_BY = {
     "overflow": ["well", "high"],
     "tank-low": ["tower"],
     "low-pressure": ["discharge"],
+    "supply-at-risk": ["meter"],
     "off-setpoint": ["meter"],
     "mains-failure": ["mains"],
     "no-supply": ["mains"],

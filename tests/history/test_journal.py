@@ -90,7 +90,7 @@ async def test_an_event_that_has_not_reached_the_disk_is_shown_once(tmp_path, sn
 
 
 def test_the_journal_of_release_0_1_0_is_shown_whole(tmp_path, snapshot):
-    with tarfile.open(ROOT / "tests/compat/released/files.tar.gz") as archive:
+    with tarfile.open(ROOT / "tests/compat/released/11d4684/files.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
     shown = ask(tmp_path / "state", snapshot.station, "history")["events"]
     with closing(sqlite3.connect(tmp_path / "state/state.db")) as db:

@@ -61,7 +61,7 @@ def test_level_control_takes_over_and_says_why(events, named, words, alarm):
     assert 1 <= day.times("start")[0] < 1.02
     assert day.at(1.1).reason.startswith(f"Not planning by price: {words}")
     assert (day.at(0.9).schedule.following, day.at(1.1).schedule.following) == (True, False)
-    assert list(day.summary.alarms) == [alarm]
+    assert list(day.summary.alarms) == [alarm, *["control-blind"] * (alarm == "sensor-failed:level")]
 
 
 def test_the_tariffs_periods_stand_in_for_stale_prices_and_say_so():

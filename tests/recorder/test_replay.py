@@ -97,7 +97,7 @@ def test_a_changed_station_file_shows_what_would_have_differed(flown, replay, tm
     changed.write_text("# moved\n" + BOOSTER.read_text().replace("port: 1883", "port: 1884"))
     assert not replay(changed, flown.state_dir, "--json")["station_changed"]
 
-    changed.write_text(BOOSTER.read_text().replace("max_pressure: 7.5 bar", "max_pressure: 4.5 bar"))
+    changed.write_text(BOOSTER.read_text().replace("max_pressure: 7.5 bar", "max_pressure: 4.82 bar"))
     found = replay(changed, flown.state_dir, "--json", code=1)
     assert found["station_changed"] and 0 < found["differences"] < found["scans"]
     assert "Recorded" in replay(changed, flown.state_dir, code=1)

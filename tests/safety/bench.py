@@ -1,6 +1,7 @@
 """The controller on a test bench: the test sets each reading, and plays the stages that use the model.
 
-Inputs, commands, pumps, safety and alarms are the real ones. Drives obey within one scan.
+Inputs, commands, safety and alarms are the real ones. Drives obey within one scan.
+The first of a row of steps over 2.5 s is a stall of the gateway.
 """
 
 import json
@@ -77,6 +78,8 @@ SENSORS = {
     "stop": ("level_switch, level: 2 m", 1.0), "lead": ("level_switch, level: 3 m", 0.0),
 }  # fmt: skip
 DRIVE, STARTER = "min_speed: 50 %", "fixed_speed: true"
+REVERSIBLE = f"{DRIVE}, drive: {{bus: b, unit: 1, profile: abb-acs580, reverse: true}}"
+BUS = 'buses: {b: {tcp: "127.0.0.1:5020"}}'
 
 
 @cache
@@ -205,7 +208,7 @@ class Bench:
         return replace(self.outputs.drives.get(pump, DriveCommand()))
 
     def state(self, pump):
-        return self.controller._feedback.sequences.pumps[list(self.drives).index(pump)]
+        return self.interlocks.pumps[list(self.drives).index(pump)]
 
     @property
     def interlocks(self):
@@ -218,14 +221,16 @@ class Bench:
 
     @property
     def causes(self):
-        """Of alarms, as the pumps and safety stages find them now: each id, with its detail."""
-        panel = self.controller.permissives._findings.conditions
-        sequences = self.controller._feedback.sequences
-        found = {**(sequences.conditions if sequences else {}), **self.interlocks.conditions, **panel}
-        return {":".join(filter(None, key)): detail for key, detail in found.items()}
+        """Of alarms, as the kernel finds them now: each id, with its detail."""
+        return {":".join(filter(None, key)): detail for key, detail in self.interlocks.conditions.items()}
+
+    @property
+    def alarms(self):
+        """Every alarm that has been announced."""
+        return {event.subject for _, event in self.events if event.kind == "alarm"}
 
     def bar(self, pump):
-        return self.controller._feedback.permits.bar(list(self.drives).index(pump))
+        return self.state(pump).bar
 
     def times(self, kind, subject=None):
         return [t for t, event in self.events if event.kind == kind and subject in (None, event.subject)]
@@ -247,11 +252,8 @@ class Bench:
         }
         for stage, record in played.items():
             stage.attempt = lambda *_, name=stage.name, give=record: None if name in self.failing else give()
-        for stage in (controller.inputs, controller.pumps):
-            stage.run = self._breakable(stage.name, stage.run)
-
-    def _breakable(self, name, run):
-        return lambda *given: 1 / 0 if name in self.failing else run(*given)
+        run = controller.inputs.run
+        controller.inputs.run = lambda *given: 1 / 0 if "inputs" in self.failing else run(*given)
 
 
 class _NoEstimate:

@@ -18,7 +18,7 @@ def test_the_diagram_has_the_stages_in_their_order_with_the_records_that_they_gi
 
         return call
 
-    for stage in (*run.controller._stages, run.controller.safety):
+    for stage in run.controller._stages:
         stage.run = watched(stage, stage.run)
     run.order("ack", "all")
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")

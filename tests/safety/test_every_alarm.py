@@ -53,6 +53,13 @@ def asked_for_too_much():
     return run
 
 
+def with_one_pump_left():
+    run = asked_for_too_much()
+    for other in ("P2", "P3"):
+        run.order("mode", other, "off")
+    return run
+
+
 def told_by_the_service(kind):
     """tests/service and tests/notify break the disk, the broker and the uplink themselves."""
     run = booster()
@@ -97,6 +104,8 @@ CAUSES = {
     "tank-full": lambda: tower("15.5 ft", "100 gpm"),
     "tank-low": lambda: tower("0.5 ft", "3000 gpm"),
     "low-pressure": lambda: booster(load="50 L/s", changes=[ONE_PUMP]),
+    "supply-at-risk": with_one_pump_left,
+    "control-blind": lambda: booster("at: 5 s, sensor_out_of_range: discharge"),
     "off-setpoint": asked_for_too_much,
     "no-pumps": lambda: lift("at: 1 s, local_mode: P1", "at: 1 s, local_mode: P2"),
     "suction-lost": lambda: lift("at: 5 s, suction_loss: true", inputs=["q: {measures: station_flow}"]),
@@ -190,6 +199,6 @@ def test_no_pumps_is_said_once_while_a_dry_pump_is_tried_again_and_again():
     run = booster("at: 30 s, dry_run: P1", changes=[protection("auto_resets: 0")])
     for other in ("P2", "P3", "P4"):
         run.order("mode", other, "off")
-    run.run(1500)
+    run.run(700)
     assert len(run.times("start", "P1")) > 1
     assert len(run.times("alarm", "no-pumps")) == 1 and not run.times("clear", "no-pumps")

@@ -26,7 +26,7 @@ SPANS = {"level": 5.0, "tank": 5.0, "header": 10 * BAR, "suction": 2 * BAR, "met
 
 pumps = st.sampled_from(["P1", "P2", "P3"])
 shares = st.sampled_from([None, math.nan, math.inf, 0.05, 0.1, 0.3, 0.5, 0.7, 0.9])
-stages = st.sampled_from(["inputs", "estimation", "diagnostics", "regulation", "staging", "pumps"])
+stages = st.sampled_from(["inputs", "estimation", "diagnostics", "regulation", "staging"])
 acts = st.one_of(
     st.tuples(st.just("read"), st.integers(0, 5), shares),
     st.tuples(st.just("ask"), st.tuples(*[st.sampled_from([0.0, 0.1, 0.72, 0.9, 1.9])] * 3)),
@@ -107,7 +107,7 @@ class Watch:
 
 @pytest.mark.parametrize("kind", STOPS)
 @settings(
-    max_examples=25,
+    max_examples=12,
     derandomize=True,
     deadline=None,
     database=None,

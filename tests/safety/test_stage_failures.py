@@ -1,4 +1,4 @@
-"""On every example, each stage raises and gives nonsense at random moments. It may cost only efficiency."""
+"""On every example, each clever stage raises and gives nonsense at random. It may cost only efficiency."""
 
 import json
 import math
@@ -18,6 +18,7 @@ from tests.core.manoeuvre import is_finite
 from tests.plants import example_station
 
 SETTLING, SCANS = 100, 600
+WATCHED = [stage for stage in STAGES if stage not in ("pumps", "safety")]  # by the kernel
 EXPECTED = {"software-fault", "plain-control", "outside-aor", "plan-suspended"}  # these cost only efficiency
 
 
@@ -42,7 +43,7 @@ class Saboteur:
 
     def __init__(self, controller, draw):
         self.scan, self.starts = 0, {}
-        for stage in controller._stages:
+        for stage in (stage for stage in controller._stages if stage.name in WATCHED):
             starts = [draw.randrange(SETTLING, SCANS - 110) for _ in range(2)]
             self.starts[stage.name] = starts[0]
             spells = [range(start, start + draw.choice([1, 3, 15, 50])) for start in starts]
@@ -94,10 +95,10 @@ def sabotage(name, seed):
         short += saboteur.scan > SETTLING and is_short(plant)
 
     alarms = {event.subject for event in events if event.kind == "alarm"}
-    assert {f"software-fault:{stage}" for stage in STAGES} <= alarms
+    assert {f"software-fault:{stage}" for stage in WATCHED} <= alarms
     assert {alarm.partition(":")[0] for alarm in alarms} <= EXPECTED
     logged = Counter(event.subject for event in events if event.message.endswith("sabotage"))
-    assert logged == dict.fromkeys(STAGES, 1)
+    assert logged == dict.fromkeys(WATCHED, 1)
     assert short * station.control.scan <= 10, short
     assert plant.overflow == 0
 

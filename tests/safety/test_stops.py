@@ -65,12 +65,13 @@ def test_a_passing_cause_stops_nothing_and_neither_does_a_failed_sensor(case):
     bench = running(case)
     for reading in (case.near, None):
         bench.read(**{case.sensor: case.past}).run(case.delay)
-        assert bench.read(**{case.sensor: reading}).run(6).told == "P1 P2"
-    assert not bench.times("stop") and not bench.interlocks.held
+        blind_tank = case.kind == "tank" and reading is None  # it has no room left, so only hand pumps
+        assert bench.read(**{case.sensor: reading}).run(6).told == ("P2" if blind_tank else "P1 P2")
+    assert not bench.interlocks.stop and not bench.interlocks.held
 
 
 @each_stop
-@pytest.mark.parametrize("failing", ["", "staging", "inputs pumps"])
+@pytest.mark.parametrize("failing", ["", "staging", "inputs"])
 def test_a_stop_outlasts_its_sensor_a_reset_a_new_mode_and_a_restart(case, failing):
     bench = stopped(case).fail(*failing.split()).read(**{case.sensor: None})
     bench.run(case.clear_delay + 2)
@@ -95,9 +96,11 @@ def test_a_stop_whose_cause_is_seen_cannot_be_released_and_keeps_its_dead_band_t
 
 
 @each_stop
-def test_a_stop_whose_cause_went_during_a_restart_ends_with_the_first_reading(case):
-    bench = stopped(case).read(**{case.sensor: None}).restart().run(2)
-    assert bench.read(**{case.sensor: case.clear}).run(2).told
+def test_a_restart_neither_cuts_short_nor_renews_the_delays_of_a_stop(case):
+    bench = running(case).read(**{case.sensor: case.past}).run(case.delay)
+    assert not bench.restart().run(1).told
+    assert not bench.read(**{case.sensor: case.clear}).run(3).restart().run(case.clear_delay - 4).told
+    assert bench.run(3).told
 
 
 @each_stop
@@ -168,9 +171,9 @@ def test_a_twin_that_reads_low_is_disbelieved_once_the_well_is_high():
 
 
 @pytest.mark.parametrize(
-    ("high", "level", "stops"), [(1.0, 4.1, False), (0.0, 4.1, True), (1.0, 3.0, True), (1.0, None, True)]
+    ("high", "level", "stops"), [(1.0, 4.1, False), (0.0, 4.1, True), (1.0, 3.0, False), (1.0, None, True)]
 )
-def test_only_a_float_and_a_transmitter_together_outvote_the_low_float(high, level, stops):
+def test_only_the_high_float_and_the_transmitter_together_outvote_the_low_float(high, level, stops):
     bench = Bench("well", "level low high").fail("inputs").read(low=1.0, high=high, level=level)
     assert bool(bench.run(4).interlocks.stop) == stops
 
@@ -182,9 +185,10 @@ def test_a_tanks_high_float_stops_the_pumps_whatever_the_transmitter_reads():
 
 def test_a_wells_high_level_is_an_alarm_that_holds_and_stops_nothing():
     bench = Bench("well").ask(P1=1.0, P2=1.0, P3=1.0)
-    for level, high in ((3.99, False), (4.0, True), (3.91, True), (None, True), (3.89, False)):
-        assert ("high-level" in bench.read(level=level).run(5).causes) == high
-    assert not bench.times("stop")
+    for level, high in ((3.99, False), (4.0, True), (3.91, True), (3.89, False), (4.0, True)):
+        assert ("high-level" in bench.read(level=level).run(8).causes) == high
+    bench.read(level=None).run(60)
+    assert "high-level" in bench.alarms and not bench.times("clear") + bench.times("stop")
     assert "high-level" not in Bench("tank").read(tank=4.5).run(5).causes
 
 
@@ -262,3 +266,16 @@ def test_a_stop_is_stored_though_its_alarm_is_not():
 
 def test_a_full_tank_does_not_outvote_the_sources_low_float():
     assert "low-level" in Bench("tank", "tank high low").read(tank=4.1, high=1.0, low=1.0).run(3).causes
+
+
+def test_a_failed_low_float_holds_its_stop_where_the_file_has_no_low_level():
+    bench = Bench("well to tank", "tank level low").read(low=1.0).run(20)
+    assert bench.read(low=None).run(2).interlocks.held == ("low-level",)
+
+
+def test_a_stored_stop_ends_when_the_file_no_longer_has_its_limit():
+    assert not Bench("transfer", memory={"stop/low-level": True}).run(2).interlocks.stop
+
+
+def test_a_full_reservoir_is_not_called_a_high_well():
+    assert "high-level" not in Bench("booster", "level header high").read(high=1.0).run(6).causes

@@ -2,13 +2,10 @@
 
 import pytest
 
-from controller.core.limits import DeliveryPoint
-from controller.core.records import Demand, Tick
-from controller.core.safety.supply import at_risk, pressure_error
+from controller.core.records import Demand
 from controller.core.signals import DriveReading, Inputs, Quality, Reading
 from tests.core.manoeuvre import Manoeuvre
 from tests.safety.bench import BAR, DRIVE, LONG, STARTER, Bench
-from tests.safety.parts import limits_of, next_scan
 
 
 def takes_over_after(bench, within=130):
@@ -42,7 +39,7 @@ def plain(kind="booster", sensors=None, running=None, **more):
         ("booster", None, {"header": 3.8 * BAR, "meter": 0.06}, True),
         ("booster", None, {"header": 3.8 * BAR, "meter": 0.04}, False),
         ("booster", None, {"header": 4.0 * BAR, "meter": 0.12}, False),
-        ("booster", None, {"header": None, "meter": None}, True),
+        ("booster", None, {"header": None, "meter": None}, False),
         ("booster", None, {"header": None}, False),
         ("loop", None, {"across": 0.79 * BAR}, True),
         ("loop", None, {"across": 0.81 * BAR, "header": 2 * BAR}, False),
@@ -52,15 +49,24 @@ def plain(kind="booster", sensors=None, running=None, **more):
         ("loop", None, {"across": None, "header": None}, False),
         ("transfer", None, {"meter": 0.024}, True),
         ("transfer", None, {"meter": 0.026}, False),
-        ("transfer", None, {"meter": None}, True),
+        ("transfer", None, {"meter": None}, False),  # unknown
         ("heating", None, {}, True),
     ],
 )
 def test_supply_is_at_risk_by_measurements_alone(kind, sensors, readings, at_risk):
     bench = Bench(kind, sensors).read(**readings).run(1)
     assert bench.interlocks.at_risk == at_risk
-    assert takes_over_after(bench, 20) == (14 if at_risk else LONG)
-    assert not at_risk or "supply was at risk" in bench.causes["plain-control"]
+    assert (bench.until(lambda: bench.told, 20) <= 14) == at_risk
+
+
+def test_it_takes_over_from_a_model_that_leaves_every_pump_standing():
+    bench = Bench().read(header=3 * BAR).run(1)
+    assert takes_over_after(bench) == 12 and "supply was at risk" in bench.causes["plain-control"]
+
+
+def test_it_takes_over_a_booster_that_stands_with_nothing_to_go_by():
+    bench = Bench().read(header=None, meter=None)
+    assert takes_over_after(bench) == pytest.approx(42, abs=2) and bench.run(2).told
 
 
 @pytest.mark.parametrize(
@@ -99,17 +105,17 @@ def test_a_high_float_is_seen_in_the_scan_in_which_it_makes():
 @pytest.mark.parametrize(
     ("speeds", "change", "seconds"),
     [
-        ((1.0, 0.0), None, 104),  # 90 s, and the time that a pump takes to start
-        ((1.0, 0.89), None, 104),
+        ((1.0, 0.0), None, 56),  # the grace, 30 s, and the time that a pump takes to start
+        ((1.0, 0.89), None, 66),  # and the time that a pump has to take up its load
         ((1.0, 0.91), None, LONG),
         ((1.0, 0.0), lambda bench: bench.order("mode", "P2", "off"), LONG),
         ((1.0, 0.0), lambda bench: bench.order("set", "max_running", "1"), LONG),
-        ((1.0, 0.8), lambda bench: bench.diagnose("P2", ceiling=0.85), LONG),
+        ((1.0, 0.8), lambda bench: bench.diagnose("P2", ceiling=0.85), 66),
         ((1.0, 0.8), lambda bench: vars(bench.P2).update(top=0.7), LONG),
-        ((1.0, 0.8), lambda bench: vars(bench.P2).update(power=31e3), LONG),
+        ((1.0, 0.8), lambda bench: vars(bench.P2).update(power=40e3), LONG),
         ((1.0, 0.8), lambda bench: vars(bench.P2).update(remote=False), LONG),
         ((1.0, 0.0), lambda bench: vars(bench.P2).update(linked=False), LONG),
-        ((1.0, 0.0), lambda bench: vars(bench).update(demand=Demand(filling=True)), LONG),
+        ((1.0, 0.0), lambda bench: vars(bench).update(demand=Demand(filling=True)), 56),
     ],
 )
 def test_it_takes_over_only_from_a_model_that_could_do_more(speeds, change, seconds):
@@ -121,10 +127,10 @@ def test_it_takes_over_only_from_a_model_that_could_do_more(speeds, change, seco
     assert takes_over_after(bench.read(level=4.1).run(4), 110) == pytest.approx(seconds, abs=4)
 
 
-def test_neglect_must_be_unbroken_and_a_stop_is_no_neglect():
+def test_brief_good_spells_do_not_put_off_a_take_over_and_a_stop_is_no_neglect():
     bench = Bench("well")
-    for level in (4.1, 3.5) * 3:
-        assert not bench.read(level=level).run(10).interlocks.plain
+    in_charge = [bench.read(level=level).run(10).interlocks.plain for level in (4.1, 3.5) * 6]
+    assert not any(in_charge[:2]) and in_charge[-1]
     assert takes_over_after(Bench().read(level=0.5, header=BAR), 30) == LONG
 
 
@@ -157,7 +163,7 @@ def test_it_takes_over_without_a_bump_and_leaves_pumps_in_hand_alone():
 
 
 def test_it_takes_over_pumps_that_it_finds_running_after_a_restart():
-    bench = Bench().fail("staging", "pumps")
+    bench = Bench().fail("staging")
     bench.P2.speed = bench.P3.speed = 0.8
     assert bench.run(1).interlocks.speeds == pytest.approx((0.0, 0.8, 0.8), abs=0.021)
 
@@ -171,17 +177,19 @@ def test_it_starts_drives_before_starters_and_takes_turns():
     assert bench.messages("start")[0] == "P2 starts: the plain controller is in charge"
 
 
-def test_it_keeps_a_ceiling_that_the_diagnostics_set_but_never_under_the_least_speed():
+def test_a_ceiling_from_the_diagnostics_does_not_bind_it_and_a_measured_overload_does():
     bench = plain("well").read(level=3.1)
-    for ceiling, speed in ((0.8, 0.8), (0.0, 0.5)):
-        bench.diagnose("P1", ceiling=ceiling)
-        assert bench.run(2).P1.speed == speed
+    bench.diagnose("P1", ceiling=0.8)
+    assert bench.run(2).P1.speed == 1
+    bench.P1.power = 40e3
+    assert bench.run(20).P1.speed == pytest.approx(0.9, abs=0.021)
+    assert bench.run(120, step=2).P1.speed == 0.5
 
 
 def test_it_leaves_room_for_a_pump_in_hand():
     bench = plain("well", protection="max_running: 2", running={"P1": 1.0, "P2": 1.0}).read(level=4.1)
     bench.P3.remote, bench.P3.speed = False, 1.0
-    assert bench.run(2).told == "P2 P3"
+    assert bench.run(2).told == "P1 P3"
 
 
 # By level
@@ -225,30 +233,20 @@ def test_a_tank_with_no_transmitter_is_filled_to_its_float_and_again_after_a_pau
     assert bench.read(high=0.0).until(lambda: bench.told, 1000, step=50) == 950
 
 
-# Reading the field without the inputs stage
-
-
-def test_the_direct_reading_agrees_with_the_inputs_stage():
-    bench = Bench("tank", "tank tank2 level level2 header header2 suction suction2 meter high low")
-    bench.read(tank2=3.1, level2=2.4, header2=4.8 * BAR, suction2=1.9 * BAR).ask(P1=0.8)
-    bench.P1.power, bench.P2.power, bench.P2.faulted, bench.P3.remote = 9e3, 50.0, True, False
-    bench.P2.supply_fault = True
-    judged = bench.run(3).controller._latest[0]
-    direct = bench.fail("inputs").run(1).controller._latest[0]
-    plain_bits = tuple(drive._replace(reports_speed=False) for drive in judged.drives)
-    assert direct == judged._replace(unchanged=direct.unchanged, drives=plain_bits)
+# The kernel's own reading of the field
 
 
 @pytest.mark.parametrize("number", [float("nan"), float("inf"), None])
-def test_the_direct_reading_takes_nothing_stale_or_absurd_for_a_number(number):
+def test_the_kernel_takes_nothing_stale_or_absurd_for_a_number(number):
     good, running = Quality.GOOD, {"running": True, "speed": number, "power": number}
     sensors = {"level": Reading(2.0, good, 5.0), "header": Reading(float("inf"), good, 10.0)}
     sensors["meter"] = Reading(0.1, Quality.OUT_OF_RANGE, 10.0)
     drives = {"P1": DriveReading(good, 10.0, **running), "P2": DriveReading(good, 5.0, **running)}
     drives["P3"] = DriveReading(good, 10.0, True, speed=-0.7)
-    measured = Bench().controller.safety.read_directly(Tick(0, 1, 0, 10.0), Inputs(sensors, drives))
-    assert (measured.values, measured.speeds, measured.powers) == ((None,) * 3, (1.0, 0.0, 0.7), (None,) * 3)
-    assert (measured.high_float, measured.low_float) == (None, None)
+    (controller := Bench().controller).scan(10.0, Inputs(sensors, drives))
+    seen = controller.safety.seen
+    assert (seen.values, seen.speeds, seen.powers) == ((None,) * 3, (1.0, 0.0, 0.7), (None,) * 3)
+    assert (seen.high_float, seen.low_float) == (None, None)
 
 
 def test_with_floats_at_their_own_heights_it_goes_by_them():
@@ -267,7 +265,7 @@ def test_it_leaves_room_for_a_pump_that_runs_in_local():
     bench = Bench("well", protection="max_running: 2").run(1)
     bench.P1.remote, bench.P1.speed, bench.P2.top = False, 0.9, 0.9
     bench.order("mode", "P1", "off")
-    assert bench.fail("staging").read(level=4.1).run(8).told in ("P2", "P3")
+    assert bench.fail("staging").read(level=4.1).run(8).told == "P2"
 
 
 def test_a_high_tank_is_not_called_a_high_well():
@@ -278,15 +276,6 @@ def test_the_worst_of_two_monitors_says_whether_supply_is_at_risk():
     bench = Manoeuvre("two-branches", "30 L/s", "at: 60 s, sensor_offset: valley_end, by: -2 bar")
     assert bench.run(59) and not bench.controller.safety.interlocks.at_risk
     assert bench.run(6) and bench.controller.safety.interlocks.at_risk
-
-
-def test_the_direct_reading_of_a_gauge_allows_for_its_height():
-    run = Manoeuvre("two-branches", "30 L/s")
-    run.run(5)
-    inputs, controller = run.plant.inputs, run.controller
-    controller.scan(run.plant.time, inputs)
-    direct = controller.safety.read_directly(controller._clock.tick, inputs)
-    assert direct.values == pytest.approx(controller._latest[0].values)
 
 
 def test_the_third_pump_starts_half_way_from_the_lag_level_to_the_high_level():
@@ -324,15 +313,3 @@ def test_under_plain_control_a_pump_in_hand_keeps_its_start_limit():
     for mode in ("100 %", "off") * 2 + ("100 %",):
         bench.run(4).order("mode", "P1", mode)
     assert bench.until(lambda: bench.told, 10) == LONG and len(bench.times("start")) == 2
-
-
-def test_the_header_stands_in_for_a_far_gauge_less_the_friction_on_the_way():
-    bench = Bench()
-    limits = limits_of(bench, delivery_points=(DeliveryPoint("far", 1, 10.0, 0.0, 8.0),))
-    measured = next_scan(bench).measured._replace(values=(None,) * 3, header_head=41.0)
-    assert pressure_error(limits, measured, {"far": 30 * limits.weight}, 0.5) == pytest.approx(0.1)
-
-
-def test_no_flow_wanted_is_no_risk_with_no_meter_and_no_pump():
-    bench = Bench("transfer").read(meter=None)
-    assert not at_risk(limits_of(bench), next_scan(bench).measured, {"flow": 0.0}, False)

@@ -12,7 +12,13 @@ from controller.core.records import Measurements
 from controller.core.stage import Configuration
 from controller.station.wiring import Measure
 
-_CHAIN = "estimation", "diagnostics", "regulation", "staging"  # each runs only if those before it did
+_CHAIN = (
+    "inputs",
+    "estimation",
+    "diagnostics",
+    "regulation",
+    "staging",
+)  # each runs only if those before it did
 
 
 def failed_stage(row: AlarmRow, faults: Findings) -> str:

@@ -21,7 +21,9 @@ class Finder(Protocol):
     def conditions(self) -> Conditions: ...
 
 
-class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], Measurements, AlarmStates]):
+class Alarms(
+    Stage[Settings, tuple[Finder | None, ...], Collection[str], Measurements, Measurements, AlarmStates]
+):
     name = "alarms"
 
     def reset(self) -> None:
@@ -37,16 +39,17 @@ class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], Measure
         settings: Settings,
         records: tuple[Finder | None, ...],
         services: Collection[str],
-        measured: Measurements | None = None,
+        measured: Measurements,
+        kernels: Measurements,
     ) -> AlarmStates:
+        """No other stage's doubt may hold back an alarm that the kernel finds by its own readings."""
         annunciator = self._annunciator
         seen: list[object] = [None if record is None else record.conditions for record in records]
         seen += self._faults.conditions, services and list(services)
         if seen != self._seen:
             self._seen = seen
             self._gather(records, services)
-        if measured is not None:
-            self._check(tick.now, measured, settings)
+        self._check(tick.now, measured, kernels, settings)
         if settings.outcomes:
             for key in settings.withdrawn:
                 annunciator.withdraw(key)
@@ -99,9 +102,10 @@ class Alarms(Stage[Settings, tuple[Finder | None, ...], Collection[str], Measure
             self._annunciator.watch(*key, True, detail)
         self._present = present
 
-    def _check(self, now: float, measured: Measurements, settings: Settings) -> None:
-        self._sight.follow(measured)
+    def _check(self, now: float, models: Measurements, kernels: Measurements, settings: Settings) -> None:
+        self._sight.follow(kernels)
         for alarm in self._annunciator.alarms.values():
+            measured = kernels if alarm.row.found_by == "safety" else models
             lost = self._sight.lost(alarm.key, measured, settings.values)
             failed = self._sight.failed_sensors(alarm.key, measured)
             self._annunciator.check(alarm, lost, failed, failed_stage(alarm.row, self._faults), now)

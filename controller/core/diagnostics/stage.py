@@ -20,7 +20,6 @@ from controller.core.records import (
     Measurements,
     PlantModel,
     PumpLimits,
-    PumpState,
     SensorVerdict,
     Settings,
     Tick,
@@ -70,7 +69,7 @@ class Diagnostics(Stage[Measurements, Settings, Estimate, Feedback, Diagnosis]):
             self._drawdown.forget(i)
         verdicts: tuple[SensorVerdict, ...] = ()
         if tick.review and measured.ready:
-            pumps = feedback.sequences.pumps if feedback.sequences else (PumpState(),) * len(self._restraints)
+            pumps = feedback.interlocks.pumps
             active = feedback.alarms.active if feedback.alarms else frozenset()
             critical = feedback.interlocks.at_risk or bool(feedback.demand and feedback.demand.critical)
             verdicts = self._review(
@@ -107,6 +106,8 @@ class Diagnostics(Stage[Measurements, Settings, Estimate, Feedback, Diagnosis]):
 
     def _review(self, review: Review) -> tuple[SensorVerdict, ...]:
         running, estimate = review.measured.running, review.estimate
+        for restraints in self._restraints:
+            restraints.stop = None  # the kernel has acted on it, or has found that supply needs the pump
         for i in self._watched if running != self._watched else ():
             if i not in running:
                 self._restraints[i].ceiling, self._restraints[i].derating = (
@@ -153,13 +154,10 @@ class Diagnostics(Stage[Measurements, Settings, Estimate, Feedback, Diagnosis]):
         )
 
     def _follow_faults(self, review: Review) -> None:
-        """A stop is asked for until the pump is out of service."""
-        waterless = 0
-        for restraints, pump in zip(self._restraints, review.pumps, strict=True):
-            if pump.fault or restraints.stop:
-                waterless += pump.fault in _NO_WATER or restraints.stop in _NO_WATER
-                if pump.fault or (self.config.observing and not review.measured.running):
-                    restraints.stop = None
+        stops = [None if review.feedback.interlocks.flat_out else each.stop for each in self._restraints]
+        waterless = sum(
+            (pump.fault or stop) in _NO_WATER for pump, stop in zip(review.pumps, stops, strict=True)
+        )
         self.findings.note(
             "suction-lost", "", waterless > (0 if ("suction-lost", "") in review.active else 1)
         )

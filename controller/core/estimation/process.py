@@ -183,7 +183,7 @@ class Process:
     def _find_unseen(self, feedback: Feedback, dt: float) -> None:
         """Whether a silent drive runs on is up to its watchdog. The meter shows what ours do not explain."""
         lift, most = self.lift + self.bias, 0.0
-        for i, pump in enumerate(feedback.sequences.pumps if feedback.sequences else ()):
+        for i, pump in enumerate(feedback.interlocks.pumps):
             if pump.unseen_speed and not self._series:
                 most += self.points[i].model.flow_at(lift, pump.unseen_speed)
         starved = not self.turning and bool(feedback.demand and feedback.demand.critical)
@@ -210,8 +210,8 @@ class Process:
 
     def _pumped_by_curves(self, dt: float, measured: Measurements, feedback: Feedback) -> float:
         turning = self.turning
-        if feedback.sequences and self._config.has_valves:
-            pumps = feedback.sequences.pumps
+        if self._config.has_valves:
+            pumps = feedback.interlocks.pumps
             turning = [
                 p
                 for p, pump in zip(self.points, pumps, strict=True)

@@ -102,11 +102,9 @@ class Estimation(Stage[Measurements, Feedback, Estimate]):
 
     def _found_running(self, running: Lineup, feedback: Feedback) -> bool:
         """The only pumps that run are ones whose drives have just answered."""
-        pumps = feedback.sequences.pumps if feedback.sequences else None
+        pumps = feedback.interlocks.pumps
         return bool(
-            running
-            and pumps
-            and all(pumps[i].motion is Motion.NO_LINK and not pumps[i].unseen_speed for i in running)
+            running and all(pumps[i].motion is Motion.NO_LINK and not pumps[i].unseen_speed for i in running)
         )
 
     def _note_stops(self, running: Lineup) -> None:
@@ -162,11 +160,11 @@ class Estimation(Stage[Measurements, Feedback, Estimate]):
     def _is_settled(self, i: int, tick: Tick, measured: Measurements, feedback: Feedback) -> bool:
         """Running, and neither coming up to speed nor on its way to a stop."""
         nameplate, drive, speed = self.config.limits.pumps[i], self._learning.drives[i], measured.speeds[i]
-        state = feedback.sequences.pumps[i] if feedback.sequences else None
+        state = feedback.interlocks.pumps[i]
         if feedback.requests and feedback.requests.reversing == i:
             return False
-        if state is None or state.motion not in _STAYING:
-            return state is None or state.motion is Motion.NO_LINK
+        if state.motion not in _STAYING:
+            return state.motion is Motion.NO_LINK
         reported = measured.drives[i].reports_speed
         told = feedback.interlocks.speeds[i] if state.motion is Motion.RUNNING else 0.0
         at_speed = drive.review(tick.review, told, speed) if reported else True

@@ -11,7 +11,7 @@ from controller.core.commands import LONGEST_HAND, LONGEST_SHELF, Command, Memor
 from controller.core.inputs.kept_off import KeptOff
 from controller.core.inputs.prices import stored_prices, take_prices
 from controller.core.memory import Reader, number
-from controller.core.records import AlarmStates, Feedback, Motion, PumpState, Service, Settings, Tick
+from controller.core.records import AlarmStates, Feedback, Motion, Service, Settings, Tick
 from controller.core.signals import Event
 from controller.core.stage import Stage, finite
 from controller.station import units
@@ -274,14 +274,14 @@ class Operator(Stage[Sequence[Command], Feedback, Settings]):
             outcome = Outcome(None, "held", "released", "released", {f"stop/{name}": False})
             return outcome, settings._replace(releases=(*settings.releases, name))
         i = self._pump(name)
-        pump = feedback.sequences.pumps[i] if feedback.sequences else PumpState()
-        if feedback.sequences and pump.motion is Motion.NO_LINK:
+        pump = feedback.interlocks.pumps[i]
+        if pump.motion is Motion.NO_LINK:
             raise ValueError(f"{name} does not answer, so it cannot be reset")
         avoided = feedback.diagnosis is not None and bool(feedback.diagnosis.limits[i].avoid)
         old = "locked out" if pump.service is Service.LOCKED_OUT else (pump.fault or "no fault")
-        needed = pump.fault or pump.resets or avoided or not feedback.sequences
+        needed = pump.fault or pump.resets or avoided
         new = "reset" if needed else "nothing to reset"
-        if not pump.fault and (bar := feedback.permits.bar(i)) and bar.resettable:
+        if not pump.fault and pump.bar and pump.bar.resettable:
             old, new = "barred", "reset"
         outcome = Outcome(None, old, new, new, memory.of_fault(name, None, 0, False))
         return outcome, settings._replace(resets=(*settings.resets, i))

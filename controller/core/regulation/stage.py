@@ -59,7 +59,7 @@ class Regulation(Stage[Measurements, Settings, Estimate, Diagnosis, Feedback, De
         diagnosis: Diagnosis,
         feedback: Feedback,
     ) -> Demand:
-        situation, regulator, sequences = self._situation, self.regulator, feedback.sequences
+        situation, regulator = self._situation, self.regulator
         situation.now, situation.measured, situation.estimate = tick.now, measured, estimate
         situation.settings, situation.models, situation.suspicious = (
             self._cycles.settings(settings.values) if self._cycles else settings.values,
@@ -69,7 +69,7 @@ class Regulation(Stage[Measurements, Settings, Estimate, Diagnosis, Feedback, De
         situation.unix_time, situation.prices = tick.unix_time, settings.prices
         situation.peak_power = feedback.peak_power
         situation.requests = feedback.requests or situation.requests
-        if measured.running is not self._running or (sequences and sequences.pumps is not situation.pumps):
+        if measured.running is not self._running or feedback.interlocks.pumps is not situation.pumps:
             self._take_stock(measured, feedback)
         if not self._begun or feedback.interlocks.plain:
             # It tracks what is going on, so that taking over makes no bump.
@@ -120,7 +120,7 @@ class Regulation(Stage[Measurements, Settings, Estimate, Diagnosis, Feedback, De
 
     def _take_stock(self, measured: Measurements, feedback: Feedback) -> None:
         situation, self._running = self._situation, measured.running
-        pumps = situation.pumps = feedback.sequences.pumps if feedback.sequences else situation.pumps
+        pumps = situation.pumps = feedback.interlocks.pumps
         if not self.config.observing:
             situation.unmanaged = tuple(
                 i

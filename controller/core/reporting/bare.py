@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from controller.core.records import PumpState
 from controller.core.reporting.view import View
 from controller.core.status import AlarmStatus, Controlled, PumpStatus, SettingStatus, Status, Totals
 from controller.hydraulics.pump import Region
@@ -40,8 +39,8 @@ def bare_status(
 
 
 def _pump(view: View, i: int, energy: float, volume: float, regions: Mapping[Region, float]) -> PumpStatus:
-    measured, sequences = view.measured, view.feedback.sequences
-    drive, state = measured.drives[i], sequences.pumps[i] if sequences else PumpState()
+    measured = view.measured
+    drive, state = measured.drives[i], view.feedback.interlocks.pumps[i]
     words = "tripped" if drive.faulted or state.fault else "running" if drive.running else "stopped"
     return PumpStatus(
         mode=view.settings.modes[i],

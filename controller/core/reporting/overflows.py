@@ -72,13 +72,13 @@ class OverflowLog:
 
     def time_left(self, view: View) -> float | None:
         """While the level rises, and no pump is left to start or to speed up."""
-        estimate, interlocks, sequences = view.estimate, view.feedback.interlocks, view.feedback.sequences
+        estimate, interlocks = view.estimate, view.feedback.interlocks
         if self.ongoing and not (self._quiet or self._unknown):
             return 0.0
-        if estimate is None or estimate.blind or sequences is None or not estimate.plant.storage:
+        if estimate is None or estimate.blind or not estimate.plant.storage:
             return None
         rise, running = estimate.load - max(estimate.flow, 0.0), view.measured.running
-        for i, pump in enumerate(sequences.pumps):
+        for i, pump in enumerate(interlocks.pumps):
             slow = view.measured.speeds[i] < tuning.RUNS_SLOW * interlocks.ceilings[i]
             if (
                 (pump.available or self._config.observing)

@@ -4,7 +4,7 @@ import math
 
 from controller.core import tuning
 from controller.core.alarm_table import ALARMS, Effect
-from controller.core.records import Bar, Choice, Cleaning, Grade, Motion, PumpState, Service, StagingReport
+from controller.core.records import Barred, Choice, Cleaning, Grade, Motion, PumpState, Service, StagingReport
 from controller.core.reporting.view import View
 from controller.core.stage import Configuration
 from controller.core.status import NextAction
@@ -60,11 +60,10 @@ def of_station(config: Configuration, view: View, action: NextAction | None) -> 
         return "Waiting for the first readings"
     if interlocks.stop:
         return interlocks.stop
-    permits = view.settings.permits
-    if permits.backup:
+    if interlocks.backup:
         return "The backup floats have the pumps"
-    if permits.hold and not choice.lineup:
-        return f"No pump may start{_for(permits.hold, view.now)}: {permits.hold.why}"
+    if interlocks.hold and not choice.lineup:
+        return f"No pump may start{_for(interlocks.hold, view.now)}: {interlocks.hold.why}"
     reason = "The plain controller is in charge"
     if view.regulation and not interlocks.plain:
         reason = view.regulation.reason
@@ -106,10 +105,10 @@ def of_pump(config: Configuration, view: View, i: int, pump: PumpState) -> tuple
         return "tripped", f"{cause}: automatic reset in {in_words(max(due, 0))}" if due < math.inf else cause
     if config.observing:
         return "running" if drive.running else "stopped", "Another controller has it"
-    permits, diagnosis = view.settings.permits, view.feedback.diagnosis
-    if not drive.remote:
-        return "local", "The backup floats have it" if permits.backup else "It is controlled from its panel"
-    if (bar := permits.bar(i)) and not drive.running:
+    backup, diagnosis = view.feedback.interlocks.backup, view.feedback.diagnosis
+    if backup or not drive.remote:
+        return "local", "The backup floats have it" if backup else "It is controlled from its panel"
+    if (bar := pump.bar) and not drive.running:
         return "stopped", f"May not start{_for(bar, now)}: {bar.why}"
     if diagnosis and (words := _CLEANING.get(diagnosis.limits[i].cleaning)):
         return "running" if drive.running else "stopped", f"Clearing a clog: {words}"
@@ -139,14 +138,14 @@ def _why_it_stands(view: View, i: int, pump: PumpState) -> str:
         return f"Free in {in_words(wait)}: {_hindrance(pump, view.now)}"
     if diagnosis and diagnosis.limits[i].avoid:
         return f"Used last: it {diagnosis.limits[i].avoid}"
-    if (standby := view.settings.permits.standby) and standby[i]:
-        return f"Used last: it {standby[i]}"
+    if pump.standby:
+        return f"Used last: it {pump.standby}"
     if view.estimate and view.estimate.plant.wear[i].worse:
         return "Used last: it has been measured to be much worse than an equal pump"
     return "Ready"
 
 
-def _for(bar: Bar, now: float) -> str:
+def _for(bar: Barred, now: float) -> str:
     return f" for {in_words(bar.until - now)}" if bar.until < math.inf else ""
 
 

@@ -77,12 +77,8 @@ class Reporting(Stage[Measurements, Settings, Estimate | None, Feedback, Ledger]
 
     def _status(self, view: View) -> Status:
         config, measured, estimate, regulation = self.config, view.measured, view.estimate, view.regulation
-        interlocks, sequences, values = (
-            view.feedback.interlocks,
-            view.feedback.sequences,
-            view.settings.values,
-        )
-        states = sequences.pumps if sequences else (PumpState(),) * len(config.names)
+        interlocks, values = view.feedback.interlocks, view.settings.values
+        states = interlocks.pumps
         pumps = {name: self._pump(view, i, states) for i, name in enumerate(config.names)}
         linked = [drive.linked for drive in measured.drives]
         # A silent drive may be running on, and a sum without it would be wrong.
@@ -173,7 +169,7 @@ class Reporting(Stage[Measurements, Settings, Estimate | None, Feedback, Ledger]
         planned = view.staging.planned_speeds.get(i, 0.0) if view.staging else 0.0
         words, reason = reasons.of_pump(config, view, i, state)
         return PumpStatus(
-            mode=(view.settings.permits.modes or view.settings.modes)[i],
+            mode=view.settings.modes[i],
             state=words,
             role="lead"
             if i == lead

@@ -45,24 +45,3 @@ def pressure_error(
 def friction_share(limits: Limits, measured: Measurements, unknown: float) -> float:
     flow = measured.flow
     return unknown if flow is None else min(max(flow, 0.0) / limits.design_flow, 1.0) ** 2
-
-
-def at_risk(limits: Limits, measured: Measurements, settings: Mapping[str, float], already: bool) -> bool:
-    if limits.mode == "level":
-        return bool(is_high(limits, measured, settings, already))
-    if limits.mode == "tank":
-        danger = limits.danger_level(limits.working_levels(settings)[0], settings)
-        return (
-            measured.tank_level is not None and measured.tank_level < danger + already * tuning.HIGH_DEAD_BAND
-        )
-    if limits.customers_set_flow:
-        error = pressure_error(limits, measured, settings, friction_share(limits, measured, 0.0))
-        return (
-            not measured.running and measured.flow is None
-            if error is None
-            else error > tuning.LOW_PRESSURE[already]
-        )
-    wanted = settings.get("flow")
-    if wanted is not None and measured.flow is not None:
-        return measured.flow < wanted / 2 and wanted > 0
-    return wanted != 0 and not measured.running

@@ -1,67 +1,71 @@
-"""Watches the model's control, and gives the plain controller's choice of pumps when it has failed."""
+"""When the plain controller takes over from the model, and when it hands back."""
 
 import math
+from collections.abc import Sequence
 
 from controller.core import tuning
 from controller.core.limits import Limits
-from controller.core.records import Demand, PumpState
-from controller.core.safety.fallback import Fallback
-from controller.core.safety.gate import Gate
-from controller.core.safety.plain import PlainController
-from controller.core.safety.vetoes import Scan, Vetoes
+from controller.core.records import Interlocks
+from controller.core.safety.kernel.step import Order
+from controller.core.safety.reading.witness import Witness
+
+# For how long the model may leave a pump standing or slow while supply is at risk:
+IDLE = 10.0  # s, and two scans: if none runs, or if the customers' pressure and the pumps gain nothing
+NEGLECT = 75.0  # s, and a pump's start: otherwise
+OVERRULED = 30.0  # s, and a pump's start: once the kernel runs every pump
+JOINING = 30.0  # s: in which a pump that has just started takes up its load, where storage gives time
+PROGRESS = 0.02  # of rated speed, or of the working pressure: more than noise
+REFILL = 0.02  # of the time with no neglect is given back, so that brief good spells cannot put it off
+QUIET_SPELLS = 120.0, 7200.0  # s: before the first hand-back after a software fault, and after neglect
+LONGEST_SPELL = 86400.0  # s: it doubles each time, up to this
+
+Neglect = tuple[bool, bool, bool]
+NONE: Neglect = False, False, False
 
 
 class Takeover:
-    def __init__(self, limits: Limits, vetoes: Vetoes, gate: Gate) -> None:
-        self._limits, self._vetoes, self._gate = limits, vetoes, gate
-        self.fallback, self.plain = Fallback(), PlainController(limits)
+    def __init__(self, limits: Limits) -> None:
+        start = limits.start_time
+        self._left: tuple[float, ...] = IDLE + 2 * limits.scan, NEGLECT + start, OVERRULED + start
+        self._allowed, self._spell, self._until, self.why = self._left, 0.0, -math.inf, ""
+        self._in_service: list[bool] = []
+        self._has_customers, self._progress_at = limits.customers_set_flow, 0.0
+        self._effort, self._supplied = -math.inf, 0.0  # the most in this spell, and the least of late
 
-    def watch(self, scan: Scan, demand: Demand | None, failed: bool, at_risk: bool, stopping: bool) -> None:
-        was_plain = self.fallback.plain
-        allowed = self._neglect_allowed(scan, demand) if at_risk and not stopping else math.inf
-        self.fallback.update(scan.now, failed or self._limits.strategy == "plain", at_risk, allowed)
-        if self.fallback.plain and not was_plain:
-            self.plain.take_over(scan.measured, self._pumps(scan))
+    def update(self, now: float, dt: float, failed: bool, neglect: Neglect, at_risk: bool) -> None:
+        if not at_risk:
+            self._effort = -math.inf
+        if any(neglect) or self._left != self._allowed:
+            each = zip(self._left, neglect, self._allowed, strict=True)
+            self._left = tuple(min(left + (-dt if it else REFILL * dt), most) for left, it, most in each)
+        trouble = failed or min(self._left) <= 0
+        if trouble and not self.why:
+            again = 2 * self._spell if now - self._until < tuning.DAY else 0.0
+            self._spell = min(max(again, QUIET_SPELLS[not failed]), LONGEST_SPELL)
+            self.why = "a software fault" if failed else "supply was at risk while a pump stood or ran slowly"
+        # The model gets control back only through a whole quiet spell.
+        if trouble or (self.why and at_risk):
+            self._until, self._left = now + self._spell, self._allowed
+        elif now >= self._until:
+            self.why = ""
 
-    def speeds(self, scan: Scan) -> dict[int, float]:
-        pumps, slots = self._pumps(scan), self._gate.slots
-        speeds = self.plain.update(scan.now, scan.dt, scan.measured, scan.settings.values, pumps, slots)
-        return {i: min(speed, self._vetoes.top_speed(i, scan)) for i, speed in enumerate(speeds) if speed}
-
-    def _pumps(self, scan: Scan) -> tuple[PumpState, ...]:
-        """As the gate knows them, since the pumps stage may have failed."""
-        gate, in_service, standby = self._gate, self._vetoes.in_service(scan), scan.settings.permits.standby
-        return tuple(
-            state._replace(
-                available=i in in_service,
-                run=gate.told[i],
-                started_at=gate.started_at[i],
-                rested_at=math.inf if drive.running and not gate.free(i, scan.now) else gate.rested_at[i],
-                standby=standby[i] if standby else "",
-            )
-            for i, drive in enumerate(scan.measured.drives)
-            for state in [scan.states[i] if scan.states else PumpState()]
-        )
-
-    def _neglect_allowed(self, scan: Scan, demand: Demand | None) -> float:
-        """How long the model may leave supply at risk while a usable pump stands or runs slowly."""
-        limits, gate, usable = self._limits, self._gate, self._vetoes.usable(scan)
-        in_use = sum(told or i in scan.measured.running for i, told in enumerate(gate.told))
-        stands = in_use < gate.slots and any(not gate.told[i] for i in usable)
-        if not (stands or any(gate.told[i] and self._runs_slowly(i, scan) for i in usable)):
-            return math.inf
-        if not any(gate.told):
-            return tuning.IDLE_ALLOWED + tuning.STALE_SCANS * limits.scan
-        if demand is not None and demand.filling:
-            least, most = tuning.FILL_ALLOWED
-            return min(least + limits.main_volume / (tuning.FILL_FLOW * limits.design_flow), most)
-        return tuning.NEGLECT_ALLOWED + max(pump.ramp + pump.travel for pump in limits.pumps)
-
-    def _runs_slowly(self, i: int, scan: Scan) -> bool:
-        """And not because its drive or its motor is at a limit."""
-        told, measured = self._gate.speeds[i], scan.measured
-        return (
-            told < tuning.RUNS_SLOW * self._vetoes.top_speed(i, scan)
-            and measured.speeds[i] > told - tuning.OFF_REFERENCE
-            and (measured.powers[i] or 0.0) < self._limits.pumps[i].rating
-        )
+    def neglect(
+        self, now: float, asked: Sequence[float | None], last: Interlocks, orders: Sequence[Order],
+        witness: Witness,
+    ) -> Neglect:  # fmt: skip
+        speeds = [last.speeds[i] if wish is None else wish for i, wish in enumerate(asked)]
+        slow, actual, tops = False, witness.reader.latest.speeds, witness.ceilings.motors
+        for i, (pump, order, speed) in enumerate(zip(last.pumps, orders, speeds, strict=False)):
+            # A drive that is short of its reference is on its ramp, or at a limit of its own.
+            joined = now - pump.started_at > JOINING or self._has_customers
+            follows = not speed or (joined and actual[i] > speed - tuning.OFF_REFERENCE)
+            if pump.available and (pump.run or not order.place.bar) and follows:
+                slow |= speed < tuning.RUNS_SLOW * min(last.ceilings[i], tops[i])
+        if self._in_service != (in_service := [pump.available for pump in last.pumps]):
+            self._in_service, self._effort = in_service, -math.inf  # a replacement starts from nothing
+        effort, supplied = sum(actual), -witness.process.shortfall
+        self._supplied = min(self._supplied, supplied)
+        if effort > self._effort + PROGRESS or supplied > self._supplied + PROGRESS:
+            self._effort, self._supplied, self._progress_at = max(effort, self._effort), supplied, now
+        stuck = self._has_customers and now - self._progress_at > tuning.REVIEW_PERIOD
+        return slow and (stuck or not any(last.told)), slow, slow and last.flat_out

@@ -45,26 +45,26 @@ class Staging(Stage[Measurements, Settings, Estimate, Diagnosis, Demand, Feedbac
         demand: Demand,
         feedback: Feedback,
     ) -> PumpRequests:
-        interlocks, sequences, now = feedback.interlocks, feedback.sequences, tick.now
-        if interlocks.plain or interlocks.stop or sequences is None or not measured.ready:
+        interlocks, now = feedback.interlocks, tick.now
+        if interlocks.plain or interlocks.stop or not measured.ready:
             # Whatever runs when this ends is adopted as it is.
             if self._seen:
                 self.reset()
             return self._idle
         fleet, stager, dispatcher = self._fleet, self._stager, self._dispatcher
         fleet.measured, fleet.estimate = measured, estimate
-        limits = self._standby.limits(now, diagnosis.limits, settings, sequences.pumps)
+        limits = self._standby.limits(now, diagnosis.limits, interlocks.pumps)
         seen = (
             measured.drives,
             settings.modes,
             diagnosis,
-            sequences.pumps,
+            interlocks.pumps,
             interlocks.slots,
             limits,
             demand.lead_lag,
         )
         if seen != self._seen:
-            self._seen, fleet.states, fleet.slots = seen, sequences.pumps, interlocks.slots
+            self._seen, fleet.states, fleet.slots = seen, interlocks.pumps, interlocks.slots
             fleet.models, fleet.limits, fleet.lead_lag = diagnosis.pumps, limits, demand.lead_lag
             self._take_stock(now, settings)
         if interlocks.stopping and not stager.lineup:
@@ -120,7 +120,7 @@ class Staging(Stage[Measurements, Settings, Estimate, Diagnosis, Demand, Feedbac
     def _take_stock(self, now: float, settings: Settings) -> None:
         """After any change in a pump's standing, mode or model."""
         fleet, dispatcher = self._fleet, self._dispatcher
-        # The sequences are a scan old, so a trip or an `off` in this scan is taken from its source.
+        # The pumps' states are a scan old, so a trip or an `off` in this scan is taken from its source.
         sound = [
             i
             for i, drive in enumerate(fleet.measured.drives)

@@ -3,7 +3,7 @@
 import math
 
 from controller.core import tuning
-from controller.core.records import PumpLimits, PumpState, Settings
+from controller.core.records import PumpLimits, PumpState
 from controller.core.stage import Configuration
 
 
@@ -13,14 +13,11 @@ class Standby:
         self._tired = f"has had its longest run, {self._longest / tuning.MINUTE:.0f} min"
 
     def limits(
-        self, now: float, given: tuple[PumpLimits, ...], settings: Settings, pumps: tuple[PumpState, ...]
+        self, now: float, given: tuple[PumpLimits, ...], pumps: tuple[PumpState, ...]
     ) -> tuple[PumpLimits, ...]:
-        reasons = settings.permits.standby
-        if self._longest < math.inf:
-            reasons = tuple(
-                why or self._tired * (now - pump.running_since >= self._longest)
-                for why, pump in zip(reasons or ("",) * len(pumps), pumps, strict=True)
-            )
-        if not (reasons and any(reasons)):
+        reasons = [
+            pump.standby or self._tired * (now - pump.running_since >= self._longest) for pump in pumps
+        ]
+        if not any(reasons):
             return given
         return tuple(each._replace(avoid=each.avoid or why) for each, why in zip(given, reasons, strict=True))

@@ -23,7 +23,7 @@ STATION_ALARMS = (
     "check-valve-leak", "readings-disagree", "storage-failed", "storage-corrupt", "broker-lost",
     "broker-evicted", "notify-failed", "dead-man-failed", "plain-control", "station-file", "software-fault",
     "plan-suspended", "overflow", "mains-failure", "no-supply", "generator-running", "inhibited",
-    "inhibit-ignored", "backup-active", "off-in-doubt",
+    "inhibit-ignored", "backup-active", "off-in-doubt", "control-blind", "supply-at-risk",
 )  # fmt: skip
 PUMP_ALARMS = (
     "pump-trip", "fail-to-start", "fail-to-stop", "dry-run", "dead-head", "cavitation", "locked-out",

@@ -1,1 +1,0 @@
-"""Each pump's start, stop, trip and reset sequence."""
