@@ -1,0 +1,1 @@
+"""A search of every state that the safety kernel can reach. docs/safety.md says what it proves."""
