@@ -142,7 +142,11 @@ class Verdict:
         power_lost = witness.common.power_lost and (witness.mains.dip or not facts.woke)
         note("power-lost", "", power_lost)
         note("mains-failure", "", witness.mains.off)
-        note("no-supply", "", witness.mains.off and (facts.no_supply is YES or power_lost) and not running)
+        note(
+            "no-supply",
+            "",
+            witness.mains.off and (witness.mains.no_supply is YES or power_lost) and not running,
+        )
         note("generator-running", "", witness.mains.generating)
         note("backup-active", "", facts.backup is YES)
         yielded = facts.inhibit is YES and supply.needed and self._table.rules.inhibit_yields

@@ -8,6 +8,9 @@ from controller.core.records import SensorVerdict
 from controller.core.sensing.channel import Channel
 from controller.core.signals import Quality
 
+SWITCHES_MEMORY = 300  # scans: over which a float's switching is counted
+CHATTERS = 5.0  # switches in that time: more than the quickest pump cycles make
+
 _SET_ASIDE = SensorVerdict(0, Quality.IMPLAUSIBLE)
 
 
@@ -18,6 +21,7 @@ class Float:
         self.channels, self.level, self.sign = channels, level, 1 if high else -1
         self.made: bool | None = None
         self.made_for = self.still_for = 0  # scans; the second since it last switched
+        self.switches, self._last = 0.0, math.nan  # lately
         self.was_wrong = False  # and has not agreed with the transmitter since
 
     def read(self) -> None:
@@ -25,6 +29,9 @@ class Float:
         for channel in self.channels:
             if channel.value is not None:
                 made = made or bool(channel.value)
+        last = self.channels[0].last  # also while it is set aside
+        switched, self._last = last == 1 - self._last, last
+        self.switches += switched - self.switches / SWITCHES_MEMORY
         self.still_for = 0 if None not in (made, self.made) and made != self.made else self.still_for + 1
         self.made, self.made_for = made, self.made_for + 1 if made else 0
 
@@ -80,11 +87,13 @@ class LevelCheck:
         return len(sides)
 
     def _check_order(self, dt: float) -> None:
-        """Water cannot lift a float and leave a lower one hanging. The one that switched last works."""
+        """Water cannot lift a float and leave a lower one hanging. The one that switched last works,
+        unless it chatters.
+        """
         rising = [switch for switch in self._floats if switch.sign > 0]
         odd = [(a, b) for a in rising for b in rising if a.made is False and b.made and a.level < b.level]
         if self._disorder.after(tuning.FLOAT_CONFLICT, bool(odd), dt):
-            max(odd[0], key=lambda switch: switch.still_for).set_aside()
+            max(odd[0], key=lambda switch: (switch.switches > CHATTERS, switch.still_for)).set_aside()
 
     def _is_lost(self, channel: Channel, raw: float) -> bool:
         """A transmitter with no echo may hold one end of its range, where an open float says that

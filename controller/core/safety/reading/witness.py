@@ -85,8 +85,11 @@ class Witness:
             truth(process.at_risk), recovered, process.drained and demand is not None and demand.filling,
             low_level, low_suction, over_pressure, tank_full, self.level_lost.no_room,
             truth(self.inhibit.stands(tick.now, seen, process.at_risk is None)), self._contact(self._backup),
-            mains.no_supply, mains.on_generator, mains.changed_at == tick.now, mains.stagger,
-            self._limits.most_running(values), frozenset(settings.releases), failed, tick.stalled or mains.dip,
+            # With the risk unknown, nothing would show that the contact is stuck. To try costs nothing.
+            NO if process.at_risk is None else mains.no_supply,
+            mains.on_generator, mains.changed_at == tick.now, mains.stagger,
+            self._limits.most_running(values), frozenset(settings.releases), failed,
+            tick.stalled or mains.dip,
         )  # fmt: skip
 
     def pumps(
