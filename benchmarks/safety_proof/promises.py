@@ -125,6 +125,7 @@ class _Pump:
         self.closing, self.watched = self.is_(Motion.CLOSING), self.is_(Motion.WATCHED)
         self.driven = self.told & ~self.closing
         self.in_reach = ~self.is_(Motion.NO_LINK, Motion.WATCHED)
+        self.hears = ~(self.silent | ~self.facts.remote | book.rules.observing)  # a reset
         self.was_unseen = RESTARTED | self.before.run.motion.is_(Motion.NO_LINK, Motion.WATCHED)
         self.drops_out = self.was(Motion.RUNNING) & self.stands & self.in_reach
         keeps_coil = self.was(Motion.RUNNING) & self.stands & self.plate.starter
@@ -429,7 +430,7 @@ def _faults(book: _Book, pump: _Pump) -> None:
         counted(failure, facts.reset, rules.auto_resets + 1),
     )
 
-    can_try = pump.in_reach & ~pump.off
+    can_try = pump.hears & ~pump.off
 
     def ends_within(name: str, condition: Signal, most: int) -> None:
         promise(name, condition, ~lasted(condition, most + 1))
@@ -466,7 +467,7 @@ def _supply(book: _Book, pump: _Pump) -> None:
     follows = [part for _, parts in causes for part in parts]
     book.promise(name, SCAN.after.helpless & ~pump.silent, held, "helpless", *follows)
     hard = pump.reason.is_(*names, *HARD_FAULTS, *LIMITS)
-    out_of_reach = pump.reason.is_("diagnosed") & (~pump.in_reach | pump.off | pump.tripped)
+    out_of_reach = pump.reason.is_("diagnosed") & (~pump.hears | pump.off | pump.tripped)
     follows = pump.fault, "backup-active", "no-supply", f"too-large {pump.index}", *book.runs
     wanted = NEEDED & ~pump.wish.is_(Wish.REVERSE) & ~pump.reason.is_(None)
     pump.promise("in need, nothing holds it but a hard bar or a limit", wanted, hard | out_of_reach, *follows)

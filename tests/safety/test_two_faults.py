@@ -46,3 +46,16 @@ def test_a_pump_that_is_run_against_a_finding_gives_its_place_to_a_sound_one():
     bench = Bench("well", count=2, protection="max_running: 1").ask(P1=1.0).read(level=4.1).run(20)
     bench.diagnose("P1", stop="dry-run")
     assert bench.run(5).told == "P2"
+
+
+def test_tripped_pumps_are_reset_though_the_backup_contact_is_stuck():
+    bench = Bench("well", "level backup").read(backup=1.0).run(5)
+    for drive in bench.drives.values():
+        drive.faulted = True
+    assert bench.read(level=4.1).until(lambda: bench.told, 60) < 40
+
+
+def test_a_watchdog_that_runs_out_just_as_the_service_returns_is_no_persons_stop():
+    bench = Bench().ask(P1=0.8).run(20).restart().run(1)
+    bench.P1.speed = 0.0
+    assert not bench.run(2).state("P1").fault and bench.until(lambda: bench.told) < 12

@@ -157,6 +157,7 @@ class Safety(Stage[*Given, Interlocks]):
 
     def restored(self) -> None:
         state, self.witness.kinds = stored.read(self.table, self._entries, self.config.names)
+        self.witness.resumed = any(pump.run.turning for pump in state.pumps)
         on_generator = self.witness.mains.off or self.witness.mains.generating
         if "kernel/supply" not in self._entries:
             state = state._replace(supply=state.supply._replace(on_generator=on_generator))

@@ -4,7 +4,7 @@
 - A fault with a common cause uses up no resets, so it never ends in a lock-out.
 """
 
-from controller.core.records import Motion, Service
+from controller.core.records import Service
 from controller.core.safety.kernel.facts import Motor
 from controller.core.safety.kernel.rules import Rules
 from controller.core.safety.kernel.state import Fault, Lapse, count_down
@@ -60,7 +60,9 @@ def hasten(table: Table, fault: Fault, scene: Scene) -> Fault:
 def try_again(table: Table, fault: Fault, scene: Scene) -> Fault:
     if fault.wait or fault.service not in (Service.TRIPPED, Service.LOCKED_OUT):
         return fault
-    if scene.run.motion in (Motion.NO_LINK, Motion.WATCHED) or scene.pump.mode == "off":
+    # Also under the backup contact: it may be stuck, and cannot be overruled while every pump is tripped.
+    hears = scene.pump.motor is not Motor.UNKNOWN and scene.pump.remote and not table.rules.observing
+    if not hears or scene.pump.mode == "off":
         return fault
     inferred = table.named[fault.bar or ""].yields is not Yields.NEVER
     if not (inferred and scene.supply.needed):

@@ -47,6 +47,7 @@ class Witness:
         self._findings, self._slowest = [_NO_FINDING] * count, [0.0] * count
         self.kinds = [""] * count  # of alarm, for a pump that was stopped as moving no water
         self._observing, self._disbelieved_until = observing, [-math.inf] * count
+        self.resumed = False  # from a restart that left pumps running, whose watchdogs may just have acted
         self._wanted = False  # some pump should run
         self._followed: tuple[object, ...] = ()
         self._backup = limits.of("backup_active")
@@ -89,7 +90,7 @@ class Witness:
             NO if process.at_risk is None else mains.no_supply,
             mains.on_generator, mains.changed_at == tick.now, mains.stagger,
             self._limits.most_running(values), frozenset(settings.releases), failed,
-            tick.stalled or mains.dip,
+            tick.stalled or mains.dip or (self.resumed and tick.now < self._limits.stale_after),
         )  # fmt: skip
 
     def pumps(
