@@ -59,3 +59,14 @@ def test_a_watchdog_that_runs_out_just_as_the_service_returns_is_no_persons_stop
     bench = Bench().ask(P1=0.8).run(20).restart().run(1)
     bench.P1.speed = 0.0
     assert not bench.run(2).state("P1").fault and bench.until(lambda: bench.told) < 12
+    assert bench.messages("stop") == ["P1 stops: its motor has stopped by itself"]
+
+
+def test_a_drive_found_running_at_no_speed_is_no_software_fault():
+    run = Lift(well(pump=DRIVE), "30 L/s", level=2.5)
+    run.run(60)
+    for name in run.run(1)[-1].speeds:
+        run.plant.inputs.drives[name].speed = 0.0
+    run.restart()
+    outputs = run.controller.scan(run.plant.time, run.plant.inputs)
+    assert not any("stage failed" in event.message for event in outputs.events)

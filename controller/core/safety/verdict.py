@@ -98,7 +98,9 @@ class Verdict:
         for alarm in ("motor-hot", "seal-leak"):
             self._findings.note(alarm, name, latches[alarm].stand is Stand.RAISED)
         kind, bar = alarm_of(pump.fault, self._witness.kinds[i]), table.named.get(order.place.bar or "")
-        if bar:
+        if bar and bar.holds is Holds.STARTS and pump.run.motion is Motion.STOPPED:
+            why = "its motor has stopped by itself"
+        elif bar:
             why = (kind or "").replace("-", " ") if bar.name in ("no-water", "diagnosed") else bar.why
         elif order.wish is Wish.FULL_SPEED or facts.mode == "hand":
             why = "in hand" if facts.mode == "hand" else "supply is at risk"
