@@ -27,7 +27,7 @@ class Envelope:
     def check(self, review: Review) -> None:
         i, estimate, findings, restraints = self._i, review.estimate, review.findings, self._restraints
         pump, flow, speed = estimate.plant.pumps[i], estimate.flows[i], review.measured.speeds[i]
-        share = flow / (max(speed, tuning.TURNING) * pump.curve.bep_flow)
+        share = flow / (speed * pump.curve.bep_flow)
         share = self._share = (
             share if self._share is None else self._share + tuning.SHARE_GAIN * (share - self._share)
         )

@@ -164,7 +164,7 @@ class Estimation(Stage[Measurements, Feedback, Estimate]):
         if feedback.requests and feedback.requests.reversing == i:
             return False
         if state.motion not in _STAYING:
-            return state.motion is Motion.NO_LINK
+            return state.motion is Motion.NO_LINK and speed > 2 * tuning.TURNING
         reported = measured.drives[i].reports_speed
         told = feedback.interlocks.speeds[i] if state.motion is Motion.RUNNING else 0.0
         at_speed = drive.review(tick.review, told, speed) if reported else True
