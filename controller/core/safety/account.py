@@ -8,12 +8,11 @@ from controller.core.blocks import Findings
 from controller.core.limits import Nameplate
 from controller.core.memory import number
 from controller.core.records import Barred, DriveState, Motion, PumpState, Service
-from controller.core.safety.kernel.state import Fault, Pump, Run
+from controller.core.safety.kernel.state import NOT_OURS, UNSEEN, Fault, Pump, Run
 from controller.core.signals import Event
 
 TRIAL_RUN = 90.0  # s: that a pump on trial must run; longer than the tests for no water take
 INFERRED = "dry-run", "dead-head", "cavitation"  # Dutypoint's own findings, not the drive's
-_NOT_OURS = Motion.NO_LINK, Motion.WATCHED, Motion.RUNNING_ON
 
 
 def alarm_of(fault: Fault, inferred: str) -> str | None:
@@ -60,9 +59,9 @@ class Account:
         available: bool, standby: str,
     ) -> None:  # fmt: skip
         run, fault, was, drive, name = pump.run, pump.fault, self.state, self._drive, self._plate.name
-        ours = run.motion not in _NOT_OURS
+        ours = run.motion not in NOT_OURS
         started = run.told and not was.run and run.motion is Motion.STARTING
-        ran = was.run or (drive.running and was.motion in (Motion.NO_LINK, Motion.WATCHED) and ours)
+        ran = was.run or (drive.running and was.motion in UNSEEN and ours)
         stopped = ran and not run.told and drive.remote and (ours or insists)
         closes = run.motion is Motion.CLOSING and was.motion is not Motion.CLOSING
         why = why if started or closes or (stopped and was.motion is not Motion.CLOSING) else was.why
@@ -120,6 +119,6 @@ class Account:
 
 
 def _valve_moved_at(now: float, was: PumpState, run: Run) -> float:
-    if was.motion in (Motion.NO_LINK, Motion.WATCHED):
+    if was.motion in UNSEEN:
         return -math.inf
     return now if run.valve_open != was.valve_open else was.valve_moved_at

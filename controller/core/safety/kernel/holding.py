@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from controller.core.records import Motion
 from controller.core.safety.kernel.facts import NO, YES, Motor, Wish
-from controller.core.safety.kernel.state import Fault, Latch, Places, Stand, count_down
+from controller.core.safety.kernel.state import NOT_OURS, Fault, Latch, Places, Stand, count_down
 from controller.core.safety.kernel.table import Bar, Holds, Kind, Scene, Yields
-
-_NOT_OURS = Motion.NO_LINK, Motion.WATCHED, Motion.RUNNING_ON
 
 
 class Hold(NamedTuple):
@@ -58,7 +56,7 @@ def held_by(hold: Hold, bar: Bar, latch: Latch | None, fault: Fault, scene: Scen
 
 def wish_for(wish: Wish, scene: Scene) -> Wish:
     """An operator's hand, and then supply, come before the controller's wish."""
-    if scene.run.motion in _NOT_OURS and wish is not Wish.REVERSE:
+    if scene.run.motion in NOT_OURS and wish is not Wish.REVERSE:
         wish = Wish.KEEP
     if scene.pump.mode == "hand":
         return Wish.RUN
@@ -68,7 +66,7 @@ def wish_for(wish: Wish, scene: Scene) -> Wish:
 
 
 def is_ours_to_keep(scene: Scene) -> bool:
-    return scene.run.told and scene.run.motion not in _NOT_OURS
+    return scene.run.told and scene.run.motion not in NOT_OURS
 
 
 def wait_turn(stagger: float, dt: float) -> Places:
@@ -78,7 +76,7 @@ def wait_turn(stagger: float, dt: float) -> Places:
 def take_fixed_place(places: Places, scene: Scene) -> Places:
     """A pump that no command can stop has its place before any other."""
     motor = scene.pump.motor
-    if scene.run.motion not in _NOT_OURS or not scene.run.turning:
+    if scene.run.motion not in NOT_OURS or not scene.run.turning:
         return places
     sure = motor is Motor.RUNS or scene.run.told or scene.pump.runs_unheard is YES
     return _add(places, scene.pump.load, sure)
@@ -100,7 +98,7 @@ def take_kept_place(places: Places, scene: Scene, kept: bool) -> Places:
 
 def take_place_in_use(places: Places, scene: Scene) -> Places:
     """A start must also wait for the pumps that are still running down."""
-    if scene.run.motion not in _NOT_OURS and (scene.run.told or scene.run.turning):
+    if scene.run.motion not in NOT_OURS and (scene.run.told or scene.run.turning):
         return _add(places, scene.pump.load)
     return places
 

@@ -11,7 +11,7 @@ from controller.core.records import Motion
 from controller.core.safety.kernel.facts import NO, Motor, Wish
 from controller.core.safety.kernel.holding import Hold
 from controller.core.safety.kernel.rules import PumpRules, Rules
-from controller.core.safety.kernel.state import Lapse, Latch, Run, Stand, count_down
+from controller.core.safety.kernel.state import UNSEEN, Lapse, Latch, Run, Stand, count_down
 from controller.core.safety.kernel.table import Scene
 
 
@@ -40,7 +40,6 @@ MOTION: dict[Motion, dict[Cue, Motion]] = {
     Motion.STOPPING: {**_STANDS, Cue.OVERDUE: Motion.RUNNING_ON},
     Motion.RUNNING_ON: _STANDS,
 }
-_UNSEEN = Motion.NO_LINK, Motion.WATCHED
 
 
 def run_timers(run: Run, scene: Scene, dt: float) -> Run:
@@ -80,7 +79,7 @@ def observe(rules: Rules, run: Run, cue: Cue, scene: Scene) -> Run:
         told = run.told and may_run and run.left > 0
         return run._replace(motion=motion, told=told, turning=run.turning and may_run, unasked=False)
     runs = scene.pump.motor is Motor.RUNS
-    if motion is Motion.WATCHED or was in _UNSEEN:
+    if motion is Motion.WATCHED or was in UNSEEN:
         # The command follows the motor, so that taking it over makes no bump.
         valve_open = runs and scene.plate.travel > 0
         run = run._replace(told=runs, left=0.0, valve_open=valve_open, unasked=False)
@@ -114,7 +113,7 @@ def command(rules: Rules, scene: Scene, hold: Hold) -> Run:
             return run
         backwards = plate.reverse if scene.wish is Wish.REVERSE else None
         return run._replace(motion=Motion.STARTING, told=True, left=rules.answer, backwards=backwards)
-    if run.motion in _UNSEEN:
+    if run.motion in UNSEEN:
         return run._replace(told=wanted)
     if run.motion is Motion.CLOSING:
         waits = run.left > 0

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from controller.core.records import Motion, Service
 
+UNSEEN = Motion.NO_LINK, Motion.WATCHED  # its motor may start or stop unasked
+NOT_OURS = (*UNSEEN, Motion.RUNNING_ON)  # no command can stop it
+
 
 def count_down(left: float, dt: float) -> float:
     return round(left - dt, 6) if left > dt else 0.0  # rounded, so that ten scans of 0.1 s make one second
